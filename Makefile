@@ -1,0 +1,48 @@
+# Every path is relative, so the checkout may sit in a folder whose name has a space.
+PYTHON ?= python3
+PY := .venv/bin/python
+INSTALL := $(PY) -m pip install --quiet --disable-pip-version-check
+COMPILE := uv pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate
+
+.PHONY: figures test lab report lint browser-test bench lock
+
+figures: .venv/ready
+	$(PY) -m segregation reproduce
+
+test: .venv/ready
+	$(PY) -m pytest -n 2 --dist loadscope
+
+lab: .venv/ready
+	$(PY) -m jupyterlab notebooks/00_overview.ipynb --ServerApp.root_dir=.
+
+report: .venv/ready
+	$(PY) tools/report.py
+
+lint: .venv/ready
+	$(PY) -m ruff check .
+	$(PY) -m ruff format --check .
+	$(PY) -m mypy
+
+browser-test: .venv/ready-browser
+	$(PY) -m pytest -o addopts= tests/browser
+
+bench: .venv/ready-bench
+	$(PY) tools/benchmark.py
+
+# Needs uv. Keeps the pinned versions unless pyproject.toml rules them out.
+lock:
+	$(COMPILE) pyproject.toml --group dev -o requirements.txt
+	$(PYTHON) -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]["bench"], sep="\n")' \
+		| $(COMPILE) - -c requirements.txt -o tools/requirements-bench.txt
+	$(COMPILE) --group browser -c requirements.txt -o tools/requirements-browser.txt
+
+.venv/ready: requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(None if (3, 11) <= sys.version_info[:2] <= (3, 13) else "The lock needs Python 3.11 to 3.13. Try: make PYTHON=python3.12")'
+	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
+	$(INSTALL) --require-hashes -r requirements.txt
+	$(INSTALL) --no-deps --no-build-isolation --editable .
+	touch $@
+
+.venv/ready-%: tools/requirements-%.txt .venv/ready
+	$(INSTALL) --require-hashes -r $<
+	touch $@

@@ -1,0 +1,48 @@
+"""A guaranteed bound on the distance to the discrete minimiser. docs/method.md derives it."""
+
+import numpy as np
+
+from ._grid import ROUND_OFF, Grid
+from ._jit import jit
+
+
+@jit
+def _largest_residual(
+    u: np.ndarray, f: np.ndarray, nodes: np.ndarray, species: tuple, strides: tuple, weights: np.ndarray, tau: float, gamma: float
+) -> float:
+    """An upper bound on the distance from u to its Jacobi update Tu, true in spite of round-off.
+
+    Tu - u is formed from differences of neighbours. Its round-off is then relative to those
+    differences, which are O(h), and not to u itself.
+    """
+    pull = np.empty(len(u))
+    largest = 0.0
+    for node in nodes:
+        all_pull = spread = density = 0.0
+        for l in range(len(species)):
+            total = 0.0
+            for axis in range(len(strides)):
+                behind = u[l, node - strides[axis]] - u[l, node]
+                ahead = u[l, node + strides[axis]] - u[l, node]
+                total += weights[axis] * (behind + ahead)
+                spread += weights[axis] * (abs(behind) + abs(ahead))
+            pull[l] = total
+            all_pull += total
+            density += u[l, node]
+        distance = 0.0
+        for l in range(len(species)):
+            loss = f[l, node] * tau + (density - u[l, node])
+            step = 2 * pull[l] - all_pull - loss
+            doubt = gamma * (spread + loss)
+            distance += max(abs(max(step - doubt, -u[l, node])), abs(max(step + doubt, -u[l, node])))
+        largest = max(largest, distance)
+    return largest
+
+
+def error_bound(grid: Grid, u: np.ndarray) -> float:
+    """The most that the disjoint state u can differ from the minimiser, summed over species at a node."""
+    if not np.isfinite(u).all():  # max() would drop a NaN
+        return np.inf
+    gamma = (32 + 4 * len(u)) * ROUND_OFF
+    underflow = 32 * len(u) * np.finfo(float).smallest_subnormal if grid.M.any() or u.any() else 0
+    return float((_largest_residual(u, *grid.stencil, gamma) + underflow) * grid.amplification * (1 + gamma))

@@ -1,0 +1,103 @@
+"""The paper's iterates for two species in 2D, computed with vector instructions.
+
+A node on the anti-diagonal i + j = s needs the new values on s - 1 and the old ones on s + 1, and
+nothing on s itself. So w = u1 - u2 is stored by anti-diagonals, and each is updated in one loop.
+"""
+
+import numpy as np
+
+from ._grid import Grid
+from ._jit import jit
+
+DEPTH = 8  # sweeps in flight at once, each two diagonals behind the last, so that data stay in cache
+
+
+@jit
+def _sweeps(
+    w: np.ndarray, loads: np.ndarray, runs: np.ndarray, first_run: np.ndarray, weights: np.ndarray, count: int, witness: int
+) -> np.ndarray:
+    """Sweep `count` times. Returns w[witness] at the start and after each sweep."""
+    trace = np.full(count + 1, w[witness])
+    across, along, one = weights[0], weights[1], np.uint64(1)  # unsigned indices let the loop vectorise
+    load1, load2 = loads[0], loads[1]
+    diagonals = len(first_run) - 1
+    for done in range(0, count, DEPTH):
+        for front in range(diagonals + 2 * DEPTH):
+            for lag in range(max(0, (front - diagonals) // 2 + 1), min(DEPTH, count - done, front // 2 + 1)):
+                diagonal = front - 2 * lag
+                for r in range(first_run[diagonal], first_run[diagonal + 1]):
+                    at, behind, ahead, load_at, length = runs[r, 0], runs[r, 1], runs[r, 2], runs[r, 3], runs[r, 4]
+                    for k in range(length):
+                        average = across * (w[behind + k] + w[ahead + k + one]) + along * (w[behind + k + one] + w[ahead + k])
+                        w[at + k] = average - min(max(average, -load2[load_at + k]), load1[load_at + k])
+                    if at <= np.uint64(witness) < at + length:
+                        trace[done + lag + 1] = w[witness]
+    return trace
+
+
+@jit
+def _largest_change(old: np.ndarray, new: np.ndarray) -> tuple[int, float]:
+    """Where u1 or u2 changed most between two values of w, and by how much."""
+    where, largest = 0, 0.0
+    for k in range(len(old)):
+        if abs(new[k] - old[k]) > largest:
+            change = max(abs(max(new[k], 0) - max(old[k], 0)), abs(min(new[k], 0) - min(old[k], 0)))
+            if change > largest:
+                where, largest = k, change
+    return where, largest
+
+
+class Wavefront:
+    """A faster `Literal`, with the same methods.
+
+    Measuring every change would double the cost of a sweep. But the stopping rule cannot fire while
+    one node, the witness, still moves by tol. So only the witness is watched, and a batch of sweeps
+    during which it fell quiet is replayed up to that sweep, which is then measured in full.
+    """
+
+    updates_per_call = 400_000_000
+
+    def __init__(self, grid: Grid, u: np.ndarray) -> None:
+        rows, columns = grid.shape
+        s = np.arange(rows + columns - 1)
+        low, high = np.maximum(0, s - columns + 1), np.minimum(s, rows - 1)
+        origin = np.cumsum(high - low + 1) - high - 1  # node (i, j) is stored at origin[i + j] + i
+        i = np.arange(rows)[:, None]
+        self.position = (np.lib.stride_tricks.sliding_window_view(origin, columns) + i).ravel()
+        self.w, self.saved = self._by_diagonals(u[0] - u[1]), np.empty(u.shape[1])
+
+        # A run is an unbroken stretch of interior nodes on one diagonal.
+        at, end = np.flatnonzero(np.diff(self._by_diagonals(grid.interior.ravel()))).reshape(-1, 2).T + 1
+        diagonal = np.searchsorted(origin + low, at, side="right") - 1
+        row = at - origin[diagonal]
+        if np.ptp(grid.f, axis=1).any():
+            loads, load_at = np.array([self._by_diagonals(f) for f in grid.f]), at
+        else:  # every run reads the same few values, which stay in cache
+            loads, load_at = grid.f[:, : (end - at).max()], np.zeros_like(at)
+        runs = np.column_stack([at, origin[diagonal - 1] + row - 1, origin[diagonal + 1] + row, load_at, end - at])
+        self.layout = loads * grid.tau, runs.astype(np.uint64), np.searchsorted(diagonal, s), grid.weights
+        self.witness = 0
+
+    def _by_diagonals(self, values: np.ndarray) -> np.ndarray:
+        stored = np.empty_like(values)
+        stored[self.position] = values
+        return stored
+
+    def advance(self, count: int, tol: float) -> tuple[int, float]:
+        unmeasured = count - 1
+        if unmeasured:
+            self.saved[:] = self.w
+            trace = _sweeps(self.w, *self.layout, unmeasured, self.witness)
+            moved = np.abs(np.diff(np.maximum([trace, -trace], 0))).max(axis=0)
+            if (moved < tol).any():
+                unmeasured = int(np.argmax(moved < tol))
+                self.w[:] = self.saved
+                _sweeps(self.w, *self.layout, unmeasured, self.witness)
+        self.saved[:] = self.w
+        _sweeps(self.w, *self.layout, 1, self.witness)
+        self.witness, change = _largest_change(self.saved, self.w)
+        return unmeasured + 1, change
+
+    def state(self) -> np.ndarray:
+        w = self.w[self.position]
+        return np.maximum([w, -w], 0) + 0.0  # adding 0 turns -0.0 into 0.0
