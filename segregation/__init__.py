@@ -4,10 +4,11 @@ of Two Population Densities".
 The stable interface is the names below, `segregation.examples` and `segregation.plots`.
 """
 
+from ._check import check
 from ._energy import J_h
 from ._minimize import minimize
 from ._problem import Problem
 from ._solution import Solution
 from ._solve import solve
 
-__all__ = ["J_h", "Problem", "Solution", "minimize", "solve"]
+__all__ = ["J_h", "Problem", "Solution", "check", "minimize", "solve"]

@@ -1,14 +1,23 @@
 """A guaranteed bound on the distance to the discrete minimiser. docs/method.md derives it."""
 
+from typing import Any
+
 import numpy as np
 
-from ._grid import ROUND_OFF, Grid
+from ._grid import Grid
 from ._jit import jit
 
 
 @jit
 def _largest_residual(
-    u: np.ndarray, f: np.ndarray, nodes: np.ndarray, species: tuple, strides: tuple, weights: np.ndarray, tau: float, gamma: float
+    u: np.ndarray,
+    f: np.ndarray,
+    nodes: np.ndarray,
+    species: Any,
+    strides: tuple,
+    weights: np.ndarray,
+    tau: float,
+    gamma: float,
 ) -> float:
     """An upper bound on the distance from u to its Jacobi update Tu, true in spite of round-off.
 
@@ -43,6 +52,6 @@ def error_bound(grid: Grid, u: np.ndarray) -> float:
     """The most that the disjoint state u can differ from the minimiser, summed over species at a node."""
     if not np.isfinite(u).all():  # max() would drop a NaN
         return np.inf
-    gamma = (32 + 4 * len(u)) * ROUND_OFF
+    gamma = grid.gamma
     underflow = 32 * len(u) * np.finfo(float).smallest_subnormal if grid.M.any() or u.any() else 0
     return float((_largest_residual(u, *grid.stencil, gamma) + underflow) * grid.amplification * (1 + gamma))

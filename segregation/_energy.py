@@ -17,7 +17,7 @@ from ._problem import Problem
 
 @jit
 def J_h_terms(
-    v: np.ndarray, g: np.ndarray, f: np.ndarray, nodes: np.ndarray, species: tuple, strides: tuple, h: np.ndarray
+    v: np.ndarray, g: np.ndarray, f: np.ndarray, nodes: np.ndarray, species: Any, strides: tuple, h: np.ndarray
 ) -> np.ndarray:
     """Each node's term of J_h = -(L_h v, v)/2 + (f1, v ∨ 0) - (f2, v ∧ 0) - (L_h g, v).
 
@@ -66,7 +66,7 @@ def J_h(problem: Problem, u: Any) -> float:
 
 
 @jit
-def _integrand(u: np.ndarray, f: np.ndarray, share: np.ndarray, species: tuple, strides: tuple, h: np.ndarray) -> float:
+def _integrand(u: np.ndarray, f: np.ndarray, share: np.ndarray, species: Any, strides: tuple, h: np.ndarray) -> float:
     """The sum of f·u over nodes, weighted by share[-1], and of slope²/2 over edges, by share[axis]."""
     total = 0.0
     for node in range(np.uint64(u.shape[1])):
@@ -95,4 +95,8 @@ def energy(grid: Grid, u: np.ndarray) -> float:
             count = count.swapaxes(0, axis)
             count = (count[1:] if axis == edge_axis else count[1:] + count[:-1]).swapaxes(0, axis)
         share[edge_axis] = count
-    return _integrand(u, grid.f, share.reshape(d + 1, -1), grid.species, grid.strides, grid.h) * float(grid.h.prod()) / 2**d
+    return (
+        _integrand(u, grid.f, share.reshape(d + 1, -1), grid.species, grid.strides, grid.h)
+        * float(grid.h.prod())
+        / 2**d
+    )

@@ -26,6 +26,7 @@ class Grid:
     axes: Axes
     h: np.ndarray  # the step along each axis
     interior: np.ndarray  # boolean, shaped like the grid
+    nodes: np.ndarray  # unsigned, like the strides, which spares numba a test for negative indices
     f: np.ndarray  # (species, all nodes)
     phi: np.ndarray  # (species, boundary nodes)
     M: np.ndarray  # each species' largest value on the boundary nodes that touch the interior
@@ -34,15 +35,11 @@ class Grid:
     def shape(self) -> tuple[int, ...]:
         return self.interior.shape
 
+    # numba compiles anew for each length of tuple, and unrolls loops over it. That pays for the
+    # strides and for the paper's two species; more species share one compiled kernel.
     @cached_property
-    def nodes(self) -> np.ndarray:
-        # Unsigned, like the strides, which spares numba a test for negative indices.
-        return np.flatnonzero(self.interior).view(np.uint64)
-
-    # These two are tuples so that numba knows their lengths and unrolls the loops over them.
-    @cached_property
-    def species(self) -> tuple[int, ...]:
-        return tuple(range(len(self.f)))
+    def species(self) -> Any:
+        return (0, 1) if len(self.f) == 2 else np.arange(len(self.f))
 
     @cached_property
     def strides(self) -> tuple[np.uint64, ...]:
@@ -50,14 +47,11 @@ class Grid:
 
     @cached_property
     def weights(self) -> np.ndarray:
-        """Each neighbour's share of the average, by axis: 1/(2d) when the steps are equal."""
-        relative = (self.h.min() / self.h) ** 2
-        return relative / (2 * relative.sum())
+        return stencil_weights(self.h)[0]
 
     @cached_property
     def tau(self) -> float:
-        """The factor of f in the update: h²/(2d) when the steps are equal."""
-        return float(self.weights[0] * self.h[0] ** 2)
+        return stencil_weights(self.h)[1]
 
     @property
     def stencil(self) -> tuple[np.ndarray, np.ndarray, tuple, tuple, np.ndarray, float]:
@@ -70,11 +64,32 @@ class Grid:
         shortest_side = (self.h * (np.array(self.shape) - 1)).min()
         return float(shortest_side**2 / (8 * self.tau))
 
+    @property
+    def gamma(self) -> float:
+        """More than the relative round-off of any one-node formula here. docs/method.md counts the operations."""
+        return (32 + 4 * len(self.f)) * ROUND_OFF
+
     def start(self) -> np.ndarray:
         """The paper's initial state: phi on the boundary and 0 inside."""
         u = np.zeros(self.f.shape)
         u[:, np.flatnonzero(~self.interior)] = self.phi
         return u
+
+
+def stencil_weights(h: np.ndarray) -> tuple[np.ndarray, float]:
+    """Each neighbour's share of the average, by axis, and the factor tau of f: 1/(2d) and h²/(2d) for equal steps."""
+    relative = (h.min() / h) ** 2
+    weights = relative / (2 * relative.sum())
+    return weights, float(weights[0] * h[0] ** 2)
+
+
+def densities(w: np.ndarray) -> np.ndarray:
+    """u1 and u2 from w = u1 - u2: equation (11)."""
+    u = np.empty((2, *w.shape))
+    np.maximum(w, 0, out=u[0])
+    u[0] += 0.0  # turns -0.0 into 0.0
+    np.subtract(u[0], w, out=u[1])
+    return u
 
 
 def discretise(problem: Problem, n: Any) -> Grid:
@@ -87,7 +102,7 @@ def discretise(problem: Problem, n: Any) -> Grid:
     interior = np.pad(inside[(slice(1, -1),) * len(axes)], 1)
     if not interior.any():
         raise ValueError(f"inside is false at every interior node of the grid with n = {n}")
-    closure = _with_neighbours(interior)
+    closure = with_neighbours(interior)
     f = _sample_species("f", problem.f, axes, np.ones_like(inside), inside & closure)
     phi = _sample_species("phi", problem.phi, axes, ~interior, closure)
     M = phi[:, closure[~interior]].max(axis=1)
@@ -96,7 +111,7 @@ def discretise(problem: Problem, n: Any) -> Grid:
         raise ValueError(f"phi[{M.argmax()}] reaches {M.max():g}; rescale it to at most {MAX_PHI:g}")
     if math.isinf(float(f.max()) * float(h.max()) ** 2):
         raise ValueError(f"f reaches {f.max():g}, so f·h² overflows; rescale it")
-    return Grid(axes, h, interior, f, phi, M)
+    return Grid(axes, h, interior, np.flatnonzero(interior).astype(np.uint32), f, phi, M)
 
 
 def _intervals(n: Any, dimension: int, species: int) -> list[int]:
@@ -128,7 +143,7 @@ def any_corner(mask: np.ndarray) -> np.ndarray:
     return np.any(corners(mask), axis=0)
 
 
-def _with_neighbours(mask: np.ndarray) -> np.ndarray:
+def with_neighbours(mask: np.ndarray) -> np.ndarray:
     return any_corner(np.pad(any_corner(mask), 1))
 
 

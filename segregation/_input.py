@@ -15,7 +15,7 @@ def real(name: str, value: Any) -> float:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a real number, got {reprlib.repr(value)}")
-    if not abs(value) < 2**1024:  # unlike isfinite, this takes integers of any size
+    if not (abs(value) < 2**1023 if isinstance(value, int) else math.isfinite(value)):
         raise ValueError(f"{name} must be finite, got {reprlib.repr(value)}")
     return float(value)
 

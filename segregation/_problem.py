@@ -4,8 +4,6 @@ import reprlib
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from ._input import is_sequence, real, real_array
 
 

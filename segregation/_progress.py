@@ -10,7 +10,7 @@ DELAY, INTERVAL = 1.0, 0.25  # seconds before the first line, and between lines
 def in_live_notebook() -> bool:
     """True in JupyterLab, false under papermill and nbval, which declare that nobody can type."""
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    kernel = getattr(shell, "kernel", None)
+    kernel: Any = getattr(shell, "kernel", None)
     return hasattr(kernel, "get_parent") and bool(kernel.get_parent().get("content", {}).get("allow_stdin"))
 
 

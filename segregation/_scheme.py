@@ -6,6 +6,8 @@ where ū is the average over the neighbours. The notebooks also run this very fu
 fractions and on Z3's symbols, so it holds no float literal and no branch on a value.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ._grid import Grid
@@ -14,7 +16,7 @@ from ._jit import jit
 
 @jit
 def sweep(
-    u: np.ndarray, f: np.ndarray, nodes: np.ndarray, species: tuple, strides: tuple, weights: np.ndarray, tau: float
+    u: np.ndarray, f: np.ndarray, nodes: np.ndarray, species: Any, strides: tuple, weights: np.ndarray, tau: float
 ) -> float:
     """Update each of `nodes` once, in order and in place, and return the largest change."""
     average = u[:, 0].copy()

@@ -58,7 +58,9 @@ def noise(grid: Grid) -> float:
     return 16 * ROUND_OFF * float(grid.M.max())
 
 
-def conclude(grid: Grid, u: np.ndarray, method: str, iterations: int, stop: str, change: float, bound: float) -> Solution:
+def conclude(
+    grid: Grid, u: np.ndarray, method: str, iterations: int, stop: str, change: float, bound: float
+) -> Solution:
     solution = Solution(
         u.reshape(-1, *grid.shape), grid.axes, grid.interior, method, iterations, stop, change, bound, energy(grid, u)
     )

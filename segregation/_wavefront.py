@@ -6,7 +6,7 @@ nothing on s itself. So w = u1 - u2 is stored by anti-diagonals, and each is upd
 
 import numpy as np
 
-from ._grid import Grid
+from ._grid import Grid, densities
 from ._jit import jit
 
 DEPTH = 8  # sweeps in flight at once, each two diagonals behind the last, so that data stay in cache
@@ -14,7 +14,13 @@ DEPTH = 8  # sweeps in flight at once, each two diagonals behind the last, so th
 
 @jit
 def _sweeps(
-    w: np.ndarray, loads: np.ndarray, runs: np.ndarray, first_run: np.ndarray, weights: np.ndarray, count: int, witness: int
+    w: np.ndarray,
+    loads: np.ndarray,
+    runs: np.ndarray,
+    first_run: np.ndarray,
+    weights: np.ndarray,
+    count: int,
+    witness: int,
 ) -> np.ndarray:
     """Sweep `count` times. Returns w[witness] at the start and after each sweep."""
     trace = np.full(count + 1, w[witness])
@@ -26,9 +32,11 @@ def _sweeps(
             for lag in range(max(0, (front - diagonals) // 2 + 1), min(DEPTH, count - done, front // 2 + 1)):
                 diagonal = front - 2 * lag
                 for r in range(first_run[diagonal], first_run[diagonal + 1]):
-                    at, behind, ahead, load_at, length = runs[r, 0], runs[r, 1], runs[r, 2], runs[r, 3], runs[r, 4]
+                    at, behind, ahead, load_at, length = (runs[r, 0], runs[r, 1], runs[r, 2], runs[r, 3], runs[r, 4])
                     for k in range(length):
-                        average = across * (w[behind + k] + w[ahead + k + one]) + along * (w[behind + k + one] + w[ahead + k])
+                        average = across * (w[behind + k] + w[ahead + k + one]) + along * (
+                            w[behind + k + one] + w[ahead + k]
+                        )
                         w[at + k] = average - min(max(average, -load2[load_at + k]), load1[load_at + k])
                     if at <= np.uint64(witness) < at + length:
                         trace[done + lag + 1] = w[witness]
@@ -99,5 +107,4 @@ class Wavefront:
         return unmeasured + 1, change
 
     def state(self) -> np.ndarray:
-        w = self.w[self.position]
-        return np.maximum([w, -w], 0) + 0.0  # adding 0 turns -0.0 into 0.0
+        return densities(self.w[self.position])

@@ -1,0 +1,3 @@
+from ._runner.cli import main
+
+raise SystemExit(main())

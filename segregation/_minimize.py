@@ -1,0 +1,71 @@
+"""`minimize`: the limit of the paper's iteration, to a guaranteed accuracy."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from ._bound import error_bound
+from ._grid import Grid, densities, discretise
+from ._input import positive
+from ._multigrid import multigrid
+from ._problem import Problem
+from ._progress import Progress
+from ._scheme import Literal
+from ._solution import Solution
+from ._solve import batches, conclude, noise
+
+DEFAULT_ACCURACY = 1e-8  # relative to the largest boundary value
+PATIENCE = 3  # steps at the level of round-off, and without a better bound, before giving up
+
+# A method yields its iterations, its last change and an estimate of the error bound; its state is a call away.
+Steps = Iterator[tuple[int, float, float]]
+
+
+def minimize(problem: Problem, n: Any = 100, accuracy: float | None = None) -> Solution:
+    """The discrete minimiser, with `error_bound` at most `accuracy`: by default 1e-8 of the largest boundary value.
+
+    Two species in 1D or 2D are solved by multigrid, at a cost proportional to the number of nodes.
+    More species, or 3D, take the paper's sweeps: about 2·n² of them, so that doubling n costs 16
+    times as much in 2D and 32 times in 3D. Doubles cannot certify less than about 1e-16·n² of the
+    largest boundary value. Asking for less ends with a RuntimeWarning, and `converged` is false.
+    """
+    if accuracy is not None:
+        accuracy = positive("accuracy", accuracy)
+    grid = discretise(problem, n)
+    if accuracy is None:
+        accuracy = DEFAULT_ACCURACY * float(grid.M.max())
+    method = "multigrid" if len(grid.f) == 2 and len(grid.shape) <= 2 else "sweeps"
+    steps, state = (_by_multigrid if method == "multigrid" else _by_sweeps)(grid)
+    stop, best, stalled = "cap", np.inf, 0
+    with Progress() as progress:
+        for iterations, change, estimate in steps:
+            progress.show(f"{method} {iterations}: change {change:.2e}, error bound {estimate:.2e}, goal {accuracy:g}")
+            if estimate <= accuracy and (bound := error_bound(grid, u := state())) <= accuracy:
+                stop = "accuracy"
+                break
+            stalled = stalled + 1 if 0.9 * best <= estimate <= noise(grid) * grid.amplification else 0
+            best = min(best, estimate)
+            if stalled == PATIENCE:
+                stop = "round-off"
+                break
+    del steps  # frees the multigrid hierarchy
+    if stop != "accuracy":
+        bound = error_bound(grid, u := state())
+    return conclude(grid, u, method, iterations, stop, change, bound)
+
+
+def _by_multigrid(grid: Grid) -> tuple[Steps, Callable[[], np.ndarray]]:
+    w = np.zeros(grid.interior.size)
+    w[~grid.interior.ravel()] = grid.phi[0] - grid.phi[1]
+    # At worst a free boundary advances by one node a cycle, and it has never needed this many.
+    cap = 200 + 4 * sum(grid.shape)
+    cycles = zip(range(1, cap + 1), multigrid(grid, w), strict=False)
+    return ((k, change, residual * grid.amplification) for k, (change, residual) in cycles), lambda: densities(w)
+
+
+def _by_sweeps(grid: Grid) -> tuple[Steps, Callable[[], np.ndarray]]:
+    scheme = Literal(grid, grid.start())
+    cap = int(1000 + 1000 * grid.amplification)  # the error falls by e in fewer sweeps than the amplification
+    steps = ((k, change, error_bound(grid, scheme.u)) for k, change in batches(scheme, grid, 0.0, cap))
+    return steps, scheme.state

@@ -1,0 +1,5 @@
+"""`segregation reproduce`. It knows notebooks and files, and no mathematics."""
+
+
+class RunnerError(Exception):
+    """A failure whose message is all that the user needs."""
