@@ -49,7 +49,7 @@ def batches(scheme: Literal | Wavefront, grid: Grid, tol: float, max_sweeps: int
     sweeps, count = 0, 1
     while sweeps < max_sweeps:
         done, change = scheme.advance(min(count, max_sweeps - sweeps), tol)
-        sweeps, count = sweeps + done, min(4 * done, longest)
+        sweeps, count = sweeps + done, min(max(8, (sweeps + done) // 4), longest)
         yield sweeps, change
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import matplotlib.style
 from cycler import cycler
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullLocator
 
 # Okabe and Ito's palette for colour-blind readers, ordered so that dark and light alternate.
 COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"]
@@ -31,6 +32,14 @@ STYLE: Any = [
         "savefig.dpi": 200,
     },
 ]
+
+
+def label_sizes(ax: Any) -> None:
+    """Label a logarithmic axis of grid sizes with plain powers of two."""
+    ax.set_xscale("log", base=2)
+    ax.xaxis.set(major_locator=LogLocator(base=2, numticks=6), minor_locator=NullLocator())
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.set_xlabel("$n$")
 
 
 class Picture(Figure):

@@ -6,7 +6,7 @@ import matplotlib.style
 import numpy as np
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, PathPatch
 from scipy.ndimage import distance_transform_edt
 
 from ._grid import with_neighbours
@@ -39,7 +39,10 @@ def plot(solution: Solution, ax: Any = None) -> Figure:
         if len(panels) != count:
             raise ValueError(f"ax must hold {count} Axes for a solution in {d}D, got {len(panels)}")
         shown = with_neighbours(solution.interior)
-        top = solution.u[:, shown].max() or 1.0
+        drawn = shown.copy()
+        if d == 3:  # the bands span what the slices hold
+            drawn[np.ix_(*(np.arange(size) != size // 2 for size in shown.shape))] = False
+        top = solution.u[:, drawn].max(initial=0) or 1.0
         if d == 1:
             _curves(panels[0], solution.axes[0], solution.u, shown)
         elif d == 2:
@@ -75,8 +78,11 @@ def _territories(ax: Any, axes: tuple, names: str, u: np.ndarray, shown: np.ndar
     def masked(values: np.ndarray) -> np.ndarray:
         return np.ma.array(values, mask=~shown).T
 
-    background = ax.contourf(x, y, masked(np.zeros(shown.shape)), levels=[-1, 1])
-    background.set(**_VACUUM)
+    domain = ax.contourf(x, y, masked(np.zeros(shown.shape)), levels=[-1, 1], colors="white", hatches=["/////"])
+    domain.set_edgecolor("0.45")
+    domain.set_linewidth(0)
+    for outline in [] if shown.all() else domain.get_paths():
+        ax.add_patch(PathPatch(outline, fill=False, edgecolor="0.3", linewidth=0.5, zorder=2))
     levels = np.linspace(1e-30, 1 + 1e-9, _BANDS + 1)
     for l, density in enumerate(u):
         territory = (density > 0) & shown

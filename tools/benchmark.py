@@ -1,0 +1,165 @@
+"""Time the solvers beside their peers, in one run, and print the tables of docs/performance.md.
+
+Each time is the best of several, after compilation, with the contestants taking turns. Ours are
+whole public calls. A peer's time leaves out the assembly of its matrices.
+"""
+
+import os
+
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # one core for everybody
+
+import platform
+import time
+import tracemalloc
+from collections.abc import Callable
+from importlib.metadata import version
+from typing import Any
+
+import clarabel
+import numba
+import numpy as np
+import osqp
+import pyamg
+from scipy import fft, sparse
+from tabulate import tabulate
+
+from segregation import examples, minimize, solve
+
+F1, F2 = 4.0, 12.0
+PROBLEM = examples.square(F1, F2)
+
+
+def race(contestants: dict[Any, Callable[[], Any]], rounds: int = 3) -> dict[Any, tuple[float, Any]]:
+    """Each contestant's best time and its result."""
+    best: dict[Any, tuple[float, Any]] = {}
+    for _ in range(rounds):
+        for name, call in contestants.items():
+            start = time.perf_counter()
+            result = call()
+            best[name] = min(time.perf_counter() - start, best.get(name, (np.inf,))[0]), result
+    return best
+
+
+def show(title: str, header: list[str], rows: list[list[Any]]) -> None:
+    print(f"\n{title}\n\n{tabulate(rows, header, tablefmt='github', disable_numparse=True)}", flush=True)
+
+
+def start(n: int) -> np.ndarray:
+    u = solve(PROBLEM, n, tol=1e9).u.copy()
+    u[:, 1:-1, 1:-1] = 0
+    return u
+
+
+@numba.njit
+def plain_loop(u1: np.ndarray, u2: np.ndarray, tol: float) -> int:
+    """Scheme (7) as one would first write it."""
+    n, sweeps, change = len(u1) - 1, 0, np.inf
+    load1, load2 = F1 / (4 * n * n), F2 / (4 * n * n)
+    while change >= tol:
+        sweeps, change = sweeps + 1, 0.0
+        for i in range(1, n):
+            for j in range(1, n):
+                mean1 = (u1[i - 1, j] + u1[i + 1, j] + u1[i, j + 1] + u1[i, j - 1]) / 4
+                mean2 = (u2[i - 1, j] + u2[i + 1, j] + u2[i, j + 1] + u2[i, j - 1]) / 4
+                new1, new2 = max(-load1 + mean1 - mean2, 0.0), max(-load2 + mean2 - mean1, 0.0)
+                change = max(change, abs(new1 - u1[i, j]), abs(new2 - u2[i, j]))
+                u1[i, j], u2[i, j] = new1, new2
+    return sweeps
+
+
+def sweeps_row(n: int, tol: float) -> list[Any]:
+    first = start(n)
+
+    def plain() -> tuple[np.ndarray, int]:
+        u = first.copy()
+        return u, plain_loop(u[0], u[1], tol)
+
+    (slow, (u, sweeps)), (fast, solution) = race({"plain": plain, "solve": lambda: solve(PROBLEM, n, tol)}).values()
+    assert sweeps == solution.iterations and abs(u - solution.u).max() < 1e-12
+    error = abs(u - minimize(PROBLEM, n).u).max()
+    return [n, f"{tol:g}", sweeps, f"{error:.1e}", f"{slow:.2f}", f"{fast:.3f}", f"{slow / fast:.1f}"]
+
+
+def linear_system(n: int) -> tuple[Any, np.ndarray]:
+    """A = -h²·L_h and b = h²·L_h g."""
+    g = np.subtract(*start(n))
+    b = g[2:, 1:-1] + g[:-2, 1:-1] + g[1:-1, 2:] + g[1:-1, :-2]
+    return pyamg.gallery.poisson((n - 1, n - 1), format="csr"), b.ravel()
+
+
+def true_error(v: np.ndarray, n: int) -> str:
+    """The largest distance from interior values to the minimiser, which is computed to near round-off."""
+    limit = np.subtract(*minimize(PROBLEM, n, accuracy=1e-16 * n * n).u)
+    return f"{abs(v.ravel() - limit[1:-1, 1:-1].ravel()).max():.0e}"
+
+
+def interior(n: int) -> np.ndarray:
+    return np.subtract(*minimize(PROBLEM, n, accuracy=1e-9).u[:, 1:-1, 1:-1])
+
+
+def multigrid_rows() -> list[list[Any]]:
+    A, b = linear_system(1024)
+    contestants = {n: lambda n=n: minimize(PROBLEM, n, accuracy=1e-9) for n in (1024, 1001)}
+    results = race({"amg": lambda: pyamg.ruge_stuben_solver(A).solve(b, tol=1e-9, accel="cg")} | contestants, 5)
+    peer, v = results.pop("amg")
+    eigenvalues = 4 * np.sin(np.pi * np.arange(1, 1024) / 2048) ** 2
+    exact = fft.idstn(fft.dstn(b.reshape(1023, -1), type=1) / np.add.outer(eigenvalues, eigenvalues), type=1)
+    rows = [["PyAMG, Poisson", 1024, f"{abs(v - exact.ravel()).max():.0e}", f"{peer:.2f}", "1"]]
+    for n, (seconds, solution) in results.items():
+        error = true_error(np.subtract(*solution.u[:, 1:-1, 1:-1]), n)
+        rows.append(["minimize, Figure 3", n, error, f"{seconds:.3f}", f"1/{peer / seconds:.1f}"])
+    return rows
+
+
+def scaling_rows() -> list[list[Any]]:
+    rows, results = [], race({n: lambda n=n: minimize(PROBLEM, n).iterations for n in (512, 1024, 2048, 4096)})
+    for n, (seconds, cycles) in results.items():
+        tracemalloc.start()
+        minimize(PROBLEM, n)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        relative = seconds / n**2 / (results[512][0] / 512**2)
+        rows.append([n, cycles, f"{seconds:.2f}", f"{relative:.2f}", f"{peak / (n + 1) ** 2:.0f}"])
+    return rows
+
+
+def programme_rows(n: int) -> list[list[Any]]:
+    """The same discrete problem as a quadratic programme in x = (u1, u2) >= 0."""
+    A, b = linear_system(n)
+    P = sparse.csc_matrix(sparse.triu(sparse.bmat([[A, -A], [-A, A]])))
+    q = np.concatenate([F1 / n**2 - b, F2 / n**2 + b])
+    identity, zero = sparse.identity(len(q), format="csc"), np.zeros(len(q))
+
+    def by_osqp() -> np.ndarray:
+        solver = osqp.OSQP()
+        options = {"eps_abs": 1e-9, "eps_rel": 1e-9, "max_iter": 20_000, "polishing": True, "verbose": False}
+        solver.setup(P, q, identity, zero, zero + np.inf, **options)
+        return np.subtract(*solver.solve().x.reshape(2, -1))
+
+    def by_clarabel() -> np.ndarray:
+        settings = clarabel.DefaultSettings()
+        settings.verbose, settings.max_threads = False, 1
+        settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-12
+        solver = clarabel.DefaultSolver(P, q, -identity, zero, [clarabel.NonnegativeConeT(len(q))], settings)
+        return np.subtract(*np.reshape(solver.solve().x, (2, -1)))
+
+    results = race({"minimize": lambda: interior(n), "OSQP": by_osqp, "Clarabel": by_clarabel}, 2)
+    ours = results["minimize"][0]
+    return [[name, n, true_error(v, n), f"{t:.3f}", f"{t / ours:.0f}"] for name, (t, v) in results.items()]
+
+
+def main() -> None:
+    packages = ", ".join(f"{name} {version(name)}" for name in ["numba", "numpy", "pyamg", "osqp", "clarabel"])
+    processor = numba.core.registry.cpu_target.target_context.codegen().magic_tuple()[1]
+    print(f"{platform.system()} on {processor}, Python {platform.python_version()}, {packages}")
+    plain_loop(*start(8), 1.0), solve(PROBLEM, 8), minimize(PROBLEM, 32)  # compile
+    header = ["n", "tol", "sweeps", "true error of both", "plain loop (s)", "solve (s)", "speed-up"]
+    show("The paper's iteration", header, [sweeps_row(200, 1e-6), sweeps_row(400, 1e-5), sweeps_row(1000, 1e-4)])
+    header = ["solver", "n", "true error", "time (s)", "relative time"]
+    show("Multigrid, to 1e-9", header, multigrid_rows())
+    show("Scaling", ["n", "cycles", "time (s)", "relative time per node", "bytes per node"], scaling_rows())
+    show("General optimisers", header, programme_rows(64) + programme_rows(128))
+
+
+if __name__ == "__main__":
+    main()
