@@ -26,8 +26,8 @@ def minimize(problem: Problem, n: Any = 100, accuracy: float | None = None) -> S
     """The discrete minimiser, with `error_bound` at most `accuracy`: by default 1e-8 of the largest boundary value.
 
     Two species in 1D or 2D are solved by multigrid, at a cost proportional to the number of nodes.
-    More species, or 3D, take the paper's sweeps: about 2·n² of them, so that doubling n costs 16
-    times as much in 2D and 32 times in 3D. Doubles cannot certify less than about 1e-16·n² of the
+    More species, or 3D, take the paper's sweeps: up to 2·n² of them, so that doubling n costs 16
+    times as much in 2D and 32 times in 3D. Doubles may not certify less than about 1e-15·n² of the
     largest boundary value. Asking for less ends with a RuntimeWarning, and `converged` is false.
     """
     if accuracy is not None:
@@ -36,7 +36,7 @@ def minimize(problem: Problem, n: Any = 100, accuracy: float | None = None) -> S
     if accuracy is None:
         accuracy = DEFAULT_ACCURACY * float(grid.M.max())
     method = "multigrid" if len(grid.f) == 2 and len(grid.shape) <= 2 else "sweeps"
-    steps, state = (_by_multigrid if method == "multigrid" else _by_sweeps)(grid)
+    steps, state = _by_multigrid(grid) if method == "multigrid" else _by_sweeps(grid, accuracy)
     stop, best, stalled = "cap", np.inf, 0
     with Progress() as progress:
         for iterations, change, estimate in steps:
@@ -64,8 +64,8 @@ def _by_multigrid(grid: Grid) -> tuple[Steps, Callable[[], np.ndarray]]:
     return ((k, change, residual * grid.amplification) for k, (change, residual) in cycles), lambda: densities(w)
 
 
-def _by_sweeps(grid: Grid) -> tuple[Steps, Callable[[], np.ndarray]]:
+def _by_sweeps(grid: Grid, accuracy: float) -> tuple[Steps, Callable[[], np.ndarray]]:
     scheme = Literal(grid, grid.start())
     cap = int(1000 + 1000 * grid.amplification)  # the error falls by e in fewer sweeps than the amplification
-    steps = ((k, change, error_bound(grid, scheme.u)) for k, change in batches(scheme, grid, 0.0, cap))
-    return steps, scheme.state
+    sweeps = batches(scheme, grid, 0.0, cap, aim=accuracy / grid.amplification)
+    return ((k, change, error_bound(grid, scheme.u)) for k, change in sweeps), scheme.state

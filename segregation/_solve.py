@@ -1,5 +1,6 @@
 """`solve`: the paper's iteration with the paper's stopping rule."""
 
+import math
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -31,7 +32,7 @@ def solve(problem: Problem, n: Any = 100, tol: float = 1e-6, max_sweeps: int = M
     scheme = (Wavefront if len(grid.f) == len(grid.shape) == 2 else Literal)(grid, grid.start())
     stop, previous = "cap", np.inf
     with Progress() as progress:
-        for sweeps, change in batches(scheme, grid, tol, max_sweeps):
+        for sweeps, change in batches(scheme, grid, tol, max_sweeps, aim=tol):
             progress.show(f"sweep {sweeps}: change {change:.2e}, tol {tol:g}")
             if change < tol or previous <= change <= noise(grid):
                 stop = "tol" if change < tol else "round-off"
@@ -41,16 +42,25 @@ def solve(problem: Problem, n: Any = 100, tol: float = 1e-6, max_sweeps: int = M
     return conclude(grid, u, "sweeps", sweeps, stop, change, error_bound(grid, u))
 
 
-def batches(scheme: Literal | Wavefront, grid: Grid, tol: float, max_sweeps: int) -> Iterator[tuple[int, float]]:
-    """Sweep in batches short enough for Ctrl-C. After each, yield the sweeps so far and the last change."""
+def batches(
+    scheme: Literal | Wavefront, grid: Grid, tol: float, max_sweeps: int, aim: float
+) -> Iterator[tuple[int, float]]:
+    """Sweep in batches short enough for Ctrl-C. After each, yield the sweeps so far and the last change.
+
+    A batch ends about where the change should fall to `aim`, so that little work is done past it.
+    """
     # Short diagonals gain nothing from vectors, so they count as long ones.
     cost = max(grid.f.size // 2, 64 * max(grid.shape))
     longest = min(max(1, scheme.updates_per_call // cost), 1024)
-    sweeps, count = 0, 1
+    sweeps, count, previous = 0, 1, 0.0
     while sweeps < max_sweeps:
-        done, change = scheme.advance(min(count, max_sweeps - sweeps), tol)
-        sweeps, count = sweeps + done, min(max(8, (sweeps + done) // 4), longest)
+        done, change = scheme.advance(min(count, longest, max_sweeps - sweeps), tol)
+        sweeps += done
         yield sweeps, change
+        count = 8 * sweeps if change > aim else 8 + sweeps // 8
+        if previous > change > aim > 0:
+            count = min(count, 1 + int(done * (math.log(change) - math.log(aim)) / math.log(previous / change + 1e-15)))
+        previous = change
 
 
 def noise(grid: Grid) -> float:

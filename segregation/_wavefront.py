@@ -9,13 +9,14 @@ import numpy as np
 from ._grid import Grid, densities
 from ._jit import jit
 
+LINE = 8  # doubles in a cache line
 DEPTH = 8  # sweeps in flight at once, each two diagonals behind the last, so that data stay in cache
 
 
 @jit
 def _sweeps(
     w: np.ndarray,
-    loads: np.ndarray,
+    loads: tuple,
     runs: np.ndarray,
     first_run: np.ndarray,
     weights: np.ndarray,
@@ -55,6 +56,12 @@ def _largest_change(old: np.ndarray, new: np.ndarray) -> tuple[int, float]:
     return where, largest
 
 
+def _aligned(size: int, value: np.generic) -> np.ndarray:
+    """A filled array that starts a cache line. A vector that straddles two lines costs double."""
+    array = np.full(size + LINE, value)
+    return array[-array.ctypes.data // 8 % LINE :][:size]
+
+
 class Wavefront:
     """A faster `Literal`, with the same methods.
 
@@ -69,25 +76,27 @@ class Wavefront:
         rows, columns = grid.shape
         s = np.arange(rows + columns - 1)
         low, high = np.maximum(0, s - columns + 1), np.minimum(s, rows - 1)
-        origin = np.cumsum(high - low + 1) - high - 1  # node (i, j) is stored at origin[i + j] + i
+        # Node (i, j) is stored at origin[i + j] + i. Each diagonal's second node starts a cache line.
+        room = (high - low) // LINE * LINE + LINE
+        origin, self.size = np.cumsum(room) - room + LINE - 1 - low, int(room.sum()) + LINE
         i = np.arange(rows)[:, None]
         self.position = (np.lib.stride_tricks.sliding_window_view(origin, columns) + i).ravel()
-        self.w, self.saved = self._by_diagonals(u[0] - u[1]), np.empty(u.shape[1])
+        self.w, self.saved = self._by_diagonals(u[0] - u[1]), np.empty(self.size)
 
         # A run is an unbroken stretch of interior nodes on one diagonal.
         at, end = np.flatnonzero(np.diff(self._by_diagonals(grid.interior.ravel()))).reshape(-1, 2).T + 1
         diagonal = np.searchsorted(origin + low, at, side="right") - 1
         row = at - origin[diagonal]
         if np.ptp(grid.f, axis=1).any():
-            loads, load_at = np.array([self._by_diagonals(f) for f in grid.f]), at
+            loads, load_at = [self._by_diagonals(f * grid.tau) for f in grid.f], at
         else:  # every run reads the same few values, which stay in cache
-            loads, load_at = grid.f[:, : (end - at).max()], np.zeros_like(at)
+            loads, load_at = [_aligned(max(grid.shape), f[0] * grid.tau) for f in grid.f], np.zeros_like(at)
         runs = np.column_stack([at, origin[diagonal - 1] + row - 1, origin[diagonal + 1] + row, load_at, end - at])
-        self.layout = loads * grid.tau, runs.astype(np.uint64), np.searchsorted(diagonal, s), grid.weights
+        self.layout = tuple(loads), runs.astype(np.uint64), np.searchsorted(diagonal, s), grid.weights
         self.witness = 0
 
     def _by_diagonals(self, values: np.ndarray) -> np.ndarray:
-        stored = np.empty_like(values)
+        stored = _aligned(self.size, values.dtype.type(0))
         stored[self.position] = values
         return stored
 
