@@ -1,8 +1,8 @@
 """Truncated nonsmooth Newton multigrid (Gräser and Sander, arXiv:1709.04992) on w = u1 - u2.
 
 A cycle freezes the nodes that sit on a kink of the energy, takes a linear correction on the rest,
-cuts it where it would cross a kink, scales it by an exact line search, and smooths with the
-scheme's own update. No step can raise the energy. `_vcycle` explains frames and unsigned indices.
+cuts it where it would cross a kink, scales it by an exact line search, and smooths with a
+damped form of the scheme's update. No step can raise the energy. `_vcycle` explains frames and unsigned indices.
 """
 
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ from ._jit import jit
 from ._vcycle import Network, frame_of
 
 ONE = np.uint64(1)
-SMOOTHING_SWEEPS = 2
+SMOOTHING_STEPS, DAMPING = 3, 0.8
 COARSE_CYCLES = 20  # at most, on a grid that only supplies a start
 
 
@@ -26,25 +26,19 @@ def _pull(w: np.ndarray, p: int, stride: int, kx: float, ky: float) -> float:
 
 
 @jit
-def _smooth(w: np.ndarray, data: tuple, count: int) -> None:
-    """Red-black sweeps, all in one pass over memory: each half sweep trails the last by a row."""
+def _smooth(w: np.ndarray, data: tuple) -> None:
+    """One damped Jacobi step of the scheme: a proximal gradient step, short enough to lower the energy."""
     (rows, columns, stride), interior, f1, f2, f_stride, kx, ky, tau = data
-    new = np.empty(columns)
-    height: Any = np.int64(rows)
-    for front in range(1, height + 2 * count):
-        for half in range(max(0, front + 2 - height), min(2 * count, front)):
-            i = np.uint64(front - half)
-            first = ONE + np.uint64(front & 1)
-            length = np.uint64((columns - first) // 2)
-            for k in range(length):
-                j = first + k + k
-                p, q = i * stride + j, i * f_stride + j
-                pull = _pull(w, p, stride, kx, ky)
-                new[k] = max(w[p] + (pull - f1[q] * tau), 0.0) + min(w[p] + (pull + f2[q] * tau), 0.0)
-            for k in range(length):
-                p = i * stride + first + k + k
-                if interior[p]:
-                    w[p] = new[k]
+    new, last = np.empty(columns), np.empty(columns)
+    for i in range(ONE, rows):
+        new, last = last, new
+        for j in range(ONE, columns - ONE if i < rows - ONE else ONE):
+            p, q = i * stride + j, i * f_stride + j
+            pull = _pull(w, p, stride, kx, ky)
+            up, down = w[p] + DAMPING * (pull - f1[q] * tau), w[p] + DAMPING * (pull + f2[q] * tau)
+            new[j] = max(up, 0.0) + min(down, 0.0) if interior[p] else w[p]
+        for j in range(ONE, columns - ONE if i > ONE else ONE):  # the row before is no longer needed as it was
+            w[(i - ONE) * stride + j] = last[j]
 
 
 @jit
@@ -120,7 +114,8 @@ def _cycles(
     free, was_free = np.zeros((2, w.size), bool)
     change = np.inf
     while True:
-        _smooth(w, data, SMOOTHING_SWEEPS)
+        for _ in range(SMOOTHING_STEPS):
+            _smooth(w, data)
         residual = _linearise(w, data, scale, free, network.r)
         if change < np.inf:
             yield change, residual

@@ -32,7 +32,8 @@ def main(argv: list[str] | None = None) -> int:
     arguments, others = parser.parse_known_args(argv)
     if any(word.startswith("-") for word in others):
         command.error(f"unrecognized arguments: {' '.join(others)}")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for number in signal.SIGINT, signal.SIGTERM:
+        signal.signal(number, signal.default_int_handler)
     logging.getLogger("papermill").addHandler(logging.NullHandler())  # failures are reported here instead
     try:
         _reproduce(arguments.runs + others, dict(arguments.p), arguments.out, arguments.list)

@@ -1,0 +1,24 @@
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+ROOT = Path(__file__).resolve().parents[1]
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+def run_python(*arguments, cwd, **options):
+    return subprocess.run([sys.executable, *map(str, arguments)], cwd=cwd, capture_output=True, text=True, **options)
+
+
+@pytest.fixture
+def package_copy(tmp_path):
+    """A folder, with a space in its name, from which Python imports its own copy of the package."""
+    folder = tmp_path / "a copy"
+    shutil.copytree(ROOT / "segregation", folder / "segregation", ignore=shutil.ignore_patterns("*.nb[ic]"))
+    return folder

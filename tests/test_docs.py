@@ -1,0 +1,57 @@
+import re
+import tomllib
+
+import pytest
+import yaml
+from conftest import ROOT
+
+import segregation
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("figures/*.md"))]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/interface.md"])
+def test_the_python_in_the_manual_runs_and_prints_what_it_shows(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    text, names = (ROOT / page).read_text("utf-8"), {}
+    for block in re.findall(r"(?s)```python\n(.*?)```", text):
+        exec(block, names)
+    assert capsys.readouterr().out == "".join(re.findall(r"(?s)```text\n(.*?)```", text)) != ""
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.name}")
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_interface_page_lists_every_public_name():
+    text = (ROOT / "docs/interface.md").read_text("utf-8")
+    assert [name for name in segregation.__all__ if f"`{name}" not in text] == []
+
+
+@pytest.mark.parametrize(
+    ("page", "section", "sources"),
+    [
+        ("docs/paper.md", "Where our results differ", "notebooks/*.ipynb"),
+        ("README.md", "Findings", "figures/claims.json"),
+        ("README.md", "Speed", "docs/performance.md"),
+    ],
+)
+def test_quoted_numbers_are_in_their_source(page, section, sources):
+    source = "".join(path.read_text("utf-8") for path in ROOT.glob(sources))
+    text = (ROOT / page).read_text("utf-8").partition(f"## {section}\n")[2].partition("\n## ")[0]
+    quoted = re.findall(r"\d+\.\d+(?:e-\d+)?", text)
+    assert quoted and [number for number in quoted if number not in source] == []
+
+
+def test_every_environment_installs_the_one_lock():
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert conda[-1] == {"pip": ["-r requirements.txt"]}
+    assert "-r ../requirements.txt" in (ROOT / ".binder/requirements.txt").read_text()
+    lock = (ROOT / "requirements.txt").read_text()
+    assert "://" not in lock
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    for requirement in project["dependencies"]:
+        assert re.search(rf"(?m)^{requirement.partition('>')[0]}==.*\\\n +--hash", lock)
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == project["version"]

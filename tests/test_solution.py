@@ -1,0 +1,88 @@
+import dataclasses
+
+import numpy as np
+import pytest
+from conftest import ROOT
+
+from segregation import Solution, examples, minimize, solve
+from segregation._lab.controls import random_problem
+from segregation._solution import rounded_up
+from segregation.plots import plot
+
+
+@pytest.fixture
+def solution():
+    return solve(examples.square(4, 12), (6, 5))
+
+
+@pytest.mark.parametrize(("d", "m"), [(1, 2), (2, 3), (3, 2)])
+def test_a_solution_comes_back_whole(tmp_path, d, m):
+    saved = minimize(*random_problem(0, d, m))
+    saved.save(tmp_path / "no suffix")
+    np.testing.assert_equal(dataclasses.asdict(Solution.load(tmp_path / "no suffix")), dataclasses.asdict(saved))
+
+
+def test_a_file_of_format_1_still_opens(solution):
+    loaded = Solution.load(ROOT / "tests/format_1.npz")
+    np.testing.assert_allclose(loaded.u, solution.u, atol=1e-14)
+    assert repr(loaded) == repr(solution) and np.array_equal(loaded.interior, solution.interior)
+
+
+def test_a_failed_save_keeps_the_old_file_and_leaves_nothing_else(tmp_path, solution, monkeypatch):
+    path = tmp_path / "s.npz"
+    path.write_bytes(b"old")
+
+    def fill_the_disk(file, **arrays):
+        file.write(b"half")
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(np, "savez_compressed", fill_the_disk)
+    with pytest.raises(OSError, match="No space"):
+        solution.save(path)
+    assert path.read_bytes() == b"old" and list(tmp_path.iterdir()) == [path]
+
+
+def test_a_truncated_file_is_refused(tmp_path, solution):
+    solution.save(path := tmp_path / "s.npz")
+    content = path.read_bytes()
+    for length in range(0, len(content), 37):
+        path.write_bytes(content[:length])
+        with pytest.raises(ValueError, match=r"is truncated|not a saved Solution"):
+            Solution.load(path)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"segregation_format": 2}, "format 2, newer"),
+        ({"segregation_format": None}, "not a saved Solution"),
+        ({"axis1": np.zeros(2)}, "'axis1' is missing or has the wrong form"),
+        ({"u": np.array([{}])}, "damaged.*pickle"),
+    ],
+)
+def test_foreign_and_newer_files_are_refused(tmp_path, solution, change, message):
+    solution.save(path := tmp_path / "s.npz")
+    with np.load(path) as archive:
+        entries = {key: value for key, value in (dict(archive) | change).items() if value is not None}
+    np.savez(path, **entries)
+    with pytest.raises(ValueError, match=message):
+        Solution.load(path)
+
+
+def test_a_solution_is_frozen(solution):
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        solution.energy = 0
+    with pytest.raises(ValueError, match="read-only"):
+        solution.u[0, 0, 0] = 1
+
+
+def test_a_printed_bound_is_still_a_bound():
+    assert [rounded_up(x) for x in (1.01e-3, 9.91e-5, 0.0)] == ["1.1e-03", "1.0e-04", "0.0e+00"]
+
+
+@pytest.mark.parametrize(("d", "m"), [(1, 2), (1, 8), (2, 2), (2, 8), (3, 3)])
+def test_one_call_plots_any_solution(tmp_path, d, m):
+    figure = plot(minimize(*random_problem(1, d, m)))
+    figure.savefig(tmp_path / "picture.png")
+    assert len(figure.axes) == (3 if d == 3 else 1)
+    assert all(ax.get_xlabel() and (ax.lines or ax.texts) for ax in figure.axes)
