@@ -23,7 +23,7 @@ lint: .venv/ready
 	$(PY) -m ruff format --check .
 	$(PY) -m mypy
 
-browser-test: .venv/ready-browser
+browser-test: .venv/ready-browser report
 	$(PY) -m pytest -o addopts= tests/browser
 
 bench: .venv/ready-bench

@@ -13,7 +13,7 @@ from ._problem import Problem
 from ._progress import Progress
 from ._scheme import Literal
 from ._solution import Solution
-from ._solve import batches, conclude, noise
+from ._solve import batches, conclude
 
 DEFAULT_ACCURACY = 1e-8  # relative to the largest boundary value
 PATIENCE = 3  # steps at the level of round-off, and without a better bound, before giving up
@@ -37,6 +37,7 @@ def minimize(problem: Problem, n: Any = 100, accuracy: float | None = None) -> S
         accuracy = DEFAULT_ACCURACY * float(grid.M.max())
     method = "multigrid" if len(grid.f) == 2 and len(grid.shape) <= 2 else "sweeps"
     steps, state = _by_multigrid(grid) if method == "multigrid" else _by_sweeps(grid, accuracy)
+    floor = 4 * grid.gamma * grid.M.max() * grid.amplification  # round-off alone keeps the bound below this
     stop, best, stalled = "cap", np.inf, 0
     with Progress() as progress:
         for iterations, change, estimate in steps:
@@ -44,7 +45,7 @@ def minimize(problem: Problem, n: Any = 100, accuracy: float | None = None) -> S
             if estimate <= accuracy and (bound := error_bound(grid, u := state())) <= accuracy:
                 stop = "accuracy"
                 break
-            stalled = stalled + 1 if 0.9 * best <= estimate <= noise(grid) * grid.amplification else 0
+            stalled = stalled + 1 if best <= estimate <= floor else 0
             best = min(best, estimate)
             if stalled == PATIENCE:
                 stop = "round-off"
@@ -52,7 +53,7 @@ def minimize(problem: Problem, n: Any = 100, accuracy: float | None = None) -> S
     del steps  # frees the multigrid hierarchy
     if stop != "accuracy":
         bound = error_bound(grid, u := state())
-    return conclude(grid, u, method, iterations, stop, change, bound)
+    return conclude(grid, u, method, iterations, stop, change, bound, cap="the iteration cap")
 
 
 def _by_multigrid(grid: Grid) -> tuple[Steps, Callable[[], np.ndarray]]:

@@ -30,16 +30,17 @@ def solve(problem: Problem, n: Any = 100, tol: float = 1e-6, max_sweeps: int = M
     tol, max_sweeps = positive("tol", tol), whole("max_sweeps", max_sweeps, least=1)
     grid = discretise(problem, n)
     scheme = (Wavefront if len(grid.f) == len(grid.shape) == 2 else Literal)(grid, grid.start())
+    noise = 16 * ROUND_OFF * grid.M.max()  # round-off alone can keep up changes of this size
     stop, previous = "cap", np.inf
     with Progress() as progress:
         for sweeps, change in batches(scheme, grid, tol, max_sweeps, aim=tol):
             progress.show(f"sweep {sweeps}: change {change:.2e}, tol {tol:g}")
-            if change < tol or previous <= change <= noise(grid):
+            if change < tol or previous <= change <= noise:
                 stop = "tol" if change < tol else "round-off"
                 break
             previous = change
     u = scheme.state()
-    return conclude(grid, u, "sweeps", sweeps, stop, change, error_bound(grid, u))
+    return conclude(grid, u, "sweeps", sweeps, stop, change, error_bound(grid, u), cap="max_sweeps")
 
 
 def batches(
@@ -63,19 +64,14 @@ def batches(
         previous = change
 
 
-def noise(grid: Grid) -> float:
-    """The size of change that round-off alone can keep up."""
-    return 16 * ROUND_OFF * float(grid.M.max())
-
-
 def conclude(
-    grid: Grid, u: np.ndarray, method: str, iterations: int, stop: str, change: float, bound: float
+    grid: Grid, u: np.ndarray, method: str, iterations: int, stop: str, change: float, bound: float, cap: str
 ) -> Solution:
     solution = Solution(
         u.reshape(-1, *grid.shape), grid.axes, grid.interior, method, iterations, stop, change, bound, energy(grid, u)
     )
     if not solution.converged:
-        cause = "round-off" if stop == "round-off" else "the cap" + " max_sweeps" * (method == "sweeps")
+        cause = "round-off" if stop == "round-off" else cap
         warnings.warn(
             f"not converged: {cause} stopped the iteration after {iterations} {METHODS[method]}, with a last "
             f"change of {change:.2e} and an error bound of {rounded_up(bound)}",

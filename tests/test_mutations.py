@@ -9,7 +9,10 @@ from conftest import ROOT, run_python
 
 @pytest.mark.parametrize(
     ("name", "old", "new"),
-    [("00_overview", "after 560 sweeps", "after 561 sweeps"), ("01_figure1", "| 1945 ", "| 1946 ")],
+    [
+        ("00_overview", "after 560 sweeps", "after 561 sweeps"),
+        ("01_figure1", "| 1945 ", "| 1946 "),
+    ],
 )
 def test_an_edited_digit_fails(tmp_path, name, old, new):
     text = (ROOT / f"notebooks/{name}.ipynb").read_text("utf-8")
@@ -36,4 +39,4 @@ def test_a_changed_sign_or_factor_fails(package_copy, module, old, new, test):
     shutil.copytree(ROOT / "tests", package_copy / "tests", ignore=shutil.ignore_patterns("__pycache__"))
     env = os.environ | {"NUMBA_DISABLE_JIT": "1"}  # saves compiling each mutant
     result = run_python("-m", "pytest", "-x", "tests/test_scheme.py", "-k", test, cwd=package_copy, env=env)
-    assert "1 failed" in result.stdout and "Obtained:" in result.stdout, result.stdout
+    assert "1 failed" in result.stdout and "AssertionError" in result.stdout, result.stdout
