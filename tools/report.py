@@ -62,6 +62,8 @@ def render(notebook: Any) -> BeautifulSoup:
     for link in page.select("a[href]:not([href*='://'])"):
         target = re.sub(r"(figures/claims|figures/README|README)\.md", "index.html", link["href"])
         link["href"] = re.sub(r"\.(ipynb|md)(?=#|$)", ".html", target)
+    for code in page.select(".code_cell > .input")[1:]:  # the first holds the parameters
+        code.wrap(page.new_tag("details")).insert(0, page.new_tag("summary", string="code"))
     for wide in page.select("table, math[display=block]"):
         wide.wrap(page.new_tag("div", attrs={"class": "scroll"}))
     return page
