@@ -27,7 +27,7 @@ def minimize(problem: Problem, n: Any = 100, accuracy: float | None = None) -> S
 
     Two species in 1D or 2D are solved by multigrid, at a cost proportional to the number of nodes.
     More species, or 3D, take the paper's sweeps: up to 2·n² of them, so that doubling n costs 16
-    times as much in 2D and 32 times in 3D. Doubles may not certify less than about 1e-15·n² of the
+    times as much in 2D and 32 times in 3D. Doubles cannot certify much less than 1e-16·n² of the
     largest boundary value. Asking for less ends with a RuntimeWarning, and `converged` is false.
     """
     if accuracy is not None:

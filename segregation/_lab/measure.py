@@ -37,7 +37,7 @@ def contact(solution: Solution) -> list[np.ndarray]:
     The curve must be a graph over y. A piece ends where the contact lapses for more than 5% of the height.
     """
     (x, y), w = solution.axes, solution.u[0] - solution.u[1]
-    j, i = np.nonzero(((w[:-1] > 0) & (w[1:] < 0)).T)
+    j, i = np.nonzero((np.sign(w[:-1]) * np.sign(w[1:]) < 0).T)
     curve = np.column_stack([x[i] + (x[1] - x[0]) * w[i, j] / (w[i, j] - w[i + 1, j]), y[j]])
     return np.split(curve, np.flatnonzero(np.diff(y[j]) > 0.05 * np.ptp(y)) + 1) if len(curve) else []
 
