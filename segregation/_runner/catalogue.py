@@ -60,6 +60,8 @@ def load(root: Path | None) -> dict[str, Run]:
             )
         runs[name] = Run(name, source, stored_as, _defaults(source), entry.get("parameters", {}))
         _refuse_unknown(list(runs[name].overrides), [runs[name]])
+    if not runs:
+        raise RunnerError(f"{folder / 'runs.toml'} lists no run")
     return runs
 
 
@@ -111,6 +113,8 @@ def _value(key: str, text: str, default: Any) -> Any:
         value = ast.literal_eval(text.strip())
     except (ValueError, SyntaxError):
         raise RunnerError(f"{key} must be a number or a list of numbers, like {default!r}; got {text!r}") from None
+    if isinstance(default, list) and not isinstance(value, list | tuple):
+        raise RunnerError(f"{key} must be a list, like {default!r}; got {text!r}")
     return _lists(value)
 
 

@@ -111,5 +111,5 @@ def _repeatable(notebook: Any) -> Any:
         tags = cell.metadata.get("tags")
         cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
         if tags == ["injected-parameters"]:
-            cell.id = "injected-parameters"
+            cell.id, cell.source = "injected-parameters", cell.source.rstrip()
     return notebook
