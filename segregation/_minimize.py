@@ -59,8 +59,7 @@ def minimize(problem: Problem, n: Any = 100, accuracy: float | None = None) -> S
 def _by_multigrid(grid: Grid) -> tuple[Steps, Callable[[], np.ndarray]]:
     w = np.zeros(grid.interior.size)
     w[~grid.interior.ravel()] = grid.phi[0] - grid.phi[1]
-    # At worst a free boundary advances by one node a cycle, and it has never needed this many.
-    cap = 200 + 4 * sum(grid.shape)
+    cap = 200 + 4 * sum(grid.shape)  # enough for a free boundary to cross the grid at one node a cycle
     cycles = zip(range(1, cap + 1), multigrid(grid, w), strict=False)
     return ((k, change, residual * grid.amplification) for k, (change, residual) in cycles), lambda: densities(w)
 

@@ -1,8 +1,8 @@
 """Truncated nonsmooth Newton multigrid (Gräser and Sander, arXiv:1709.04992) on w = u1 - u2.
 
 A cycle freezes the nodes that sit on a kink of the energy, takes a linear correction on the rest,
-cuts it where it would cross a kink, scales it by an exact line search, and smooths with a
-damped form of the scheme's update. No step can raise the energy. `_vcycle` explains frames and unsigned indices.
+cuts it where it would cross a kink, scales it by an exact line search, and smooths with a damped
+form of the scheme's update. No step can raise the energy. `_vcycle` explains frames and indices.
 """
 
 from collections.abc import Iterator
@@ -159,6 +159,7 @@ def _start(w: np.ndarray, f: np.ndarray, interior: np.ndarray, h: np.ndarray, M:
     inner = (boundary < 0.05).reshape(coarse)  # below 1/16, so that a hole of one node survives
     inner &= np.pad(np.ones(coarse - 2, bool), 1)
     v = np.where(inner.ravel(), 0, _apply(down, w) / np.maximum(boundary, 1e-9))
+    v = v.clip(-M[1], M[0])  # phi may be wild far outside the domain
     f = np.array([_apply(down, row) for row in f]) if f.shape[1] == w.size else f
     problem = v, f, inner, h * (shape - 1) / (coarse - 1), M
     _start(*problem)
