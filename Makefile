@@ -13,7 +13,7 @@ test: .venv/ready
 	$(PY) -m pytest -n 2 --dist loadscope
 
 lab: .venv/ready
-	$(PY) -m jupyterlab notebooks/00_overview.ipynb --ServerApp.root_dir=.
+	$(PY) -m jupyterlab notebooks/00_overview.ipynb --ServerApp.root_dir=. $$([ "$$(id -u)" != 0 ] || echo --allow-root)
 
 report: .venv/ready
 	$(PY) tools/report.py
