@@ -54,6 +54,10 @@ class Grid:
         return stencil_weights(self.h)[1]
 
     @property
+    def f_varies(self) -> bool:
+        return bool(np.ptp(self.f, axis=1).any())
+
+    @property
     def stencil(self) -> tuple[np.ndarray, np.ndarray, tuple, tuple, np.ndarray, float]:
         """The arguments that follow the state u in a kernel's call."""
         return self.f, self.nodes, self.species, self.strides, self.weights, self.tau

@@ -171,7 +171,7 @@ def _start(w: np.ndarray, f: np.ndarray, interior: np.ndarray, h: np.ndarray, M:
 
 def multigrid(grid: Grid, w: np.ndarray) -> Iterator[tuple[float, float]]:
     """`_cycles` from a nested start. On entry w is the paper's start."""
-    f = grid.f if np.ptp(grid.f, axis=1).any() else grid.f[:, : grid.shape[-1]].copy()
+    f = grid.f if grid.f_varies else grid.f[:, : grid.shape[-1]].copy()
     problem = w, f, grid.interior, grid.h, grid.M
     _start(*problem)
     return _cycles(*problem)

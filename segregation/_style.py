@@ -13,6 +13,7 @@ from matplotlib.ticker import LogLocator, NullLocator
 COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"]
 DASHES = ["-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (1, 3))]
 MARKERS = "os^Dv<"
+VACUUM: Any = {"facecolor": "white", "edgecolor": "0.45", "hatch": "/////", "linewidth": 0}
 WIDTH = 7.2  # inches: a journal's page
 STYLE: Any = [
     "default",  # first forget the user's matplotlibrc

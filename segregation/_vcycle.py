@@ -25,13 +25,20 @@ def frame_of(shape: tuple[int, ...]) -> tuple:
 
 
 @jit
+def _offsets(cut: tuple, step: tuple) -> tuple:
+    """From a node to the next: along the coarsened axis on the fine level, then along and across it on the coarse."""
+    (_, _, stride), jump = cut
+    return (ONE, ONE, stride) if len(step) == 2 else (jump >> ONE, stride, ONE)
+
+
+@jit
 def _coarsen(
     link: np.ndarray, sink: np.ndarray, cut: tuple, step: tuple, share: np.ndarray, links: np.ndarray, sinks: np.ndarray
 ) -> None:
     """Fill the coarse network, and each coarse node's share in the two fine nodes beside it."""
     (rows, columns, stride), jump = cut
     axis = len(step) - 1
-    along, coarse_along, coarse_across = (ONE, ONE, stride) if axis else (jump >> ONE, stride, ONE)
+    along, coarse_along, coarse_across = _offsets(cut, step)
     k, s, k_across, s_across = link[axis], sink[axis], link[1 - axis], sink[1 - axis]
     K, S, K_across, S_across = links[axis], sinks[axis], links[1 - axis], sinks[1 - axis]
     before, after = share[0], share[1]
@@ -97,7 +104,7 @@ def _ascend(link: np.ndarray, sink: np.ndarray, frame: tuple, r: np.ndarray, c: 
 @jit
 def _restrict(fine: np.ndarray, cut: tuple, step: tuple, share: np.ndarray, coarse: np.ndarray) -> None:
     (rows, columns, stride), jump = cut
-    along = ONE if len(step) == 2 else jump >> ONE
+    along, _, _ = _offsets(cut, step)
     before, after = share[0], share[1]
     for i in range(ONE, rows - ONE):
         for j in range(ONE, columns - ONE):
@@ -110,11 +117,11 @@ def _prolong(coarse: np.ndarray, cut: tuple, step: tuple, share: np.ndarray, fin
     (rows, columns, stride), jump = cut
     before, after = share[0], share[1]
     axis = np.uint64(len(step) - 1)
-    along, coarse_along = (ONE, ONE) if len(step) == 2 else (jump >> ONE, stride)
+    along, coarse_along, _ = _offsets(cut, step)
     for i in range(axis, rows - ONE):
         for j in range(ONE - axis, columns - ONE):
             p, q = i * jump + j * np.uint64(len(step)), i * stride + j
-            here, between = (coarse[q], after[q] * coarse[q] + before[q + coarse_along] * coarse[q + coarse_along])
+            here, between = coarse[q], after[q] * coarse[q] + before[q + coarse_along] * coarse[q + coarse_along]
             fine[p] += here
             fine[p + along] += between
 

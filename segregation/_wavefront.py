@@ -33,7 +33,7 @@ def _sweeps(
             for lag in range(max(0, (front - diagonals) // 2 + 1), min(DEPTH, count - done, front // 2 + 1)):
                 diagonal = front - 2 * lag
                 for r in range(first_run[diagonal], first_run[diagonal + 1]):
-                    at, behind, ahead, load_at, length = (runs[r, 0], runs[r, 1], runs[r, 2], runs[r, 3], runs[r, 4])
+                    at, behind, ahead, load_at, length = runs[r, 0], runs[r, 1], runs[r, 2], runs[r, 3], runs[r, 4]
                     for k in range(length):
                         average = across * (w[behind + k] + w[ahead + k + one]) + along * (
                             w[behind + k + one] + w[ahead + k]
@@ -87,7 +87,7 @@ class Wavefront:
         at, end = np.flatnonzero(np.diff(self._by_diagonals(grid.interior.ravel()))).reshape(-1, 2).T + 1
         diagonal = np.searchsorted(origin + low, at, side="right") - 1
         row = at - origin[diagonal]
-        if np.ptp(grid.f, axis=1).any():
+        if grid.f_varies:
             loads, load_at = [self._by_diagonals(f * grid.tau) for f in grid.f], at
         else:  # every run reads the same few values, which stay in cache
             loads, load_at = [_aligned(max(grid.shape), f[0] * grid.tau) for f in grid.f], np.zeros_like(at)

@@ -11,11 +11,10 @@ from scipy.ndimage import distance_transform_edt
 
 from ._grid import with_neighbours
 from ._solution import Solution
-from ._style import COLOURS, STYLE, Picture
+from ._style import COLOURS, STYLE, VACUUM, Picture
 
 __all__ = ["plot"]
 
-_VACUUM: Any = {"facecolor": "white", "edgecolor": "0.45", "hatch": "/////", "linewidth": 0}
 _BANDS = 5
 
 
@@ -39,19 +38,12 @@ def plot(solution: Solution, ax: Any = None) -> Figure:
         if len(panels) != count:
             raise ValueError(f"ax must hold {count} Axes for a solution in {d}D, got {len(panels)}")
         shown = with_neighbours(solution.interior)
-        drawn = shown.copy()
-        if d == 3:  # the bands span what the slices hold
-            drawn[np.ix_(*(np.arange(size) != size // 2 for size in shown.shape))] = False
-        top = solution.u[:, drawn].max(initial=0) or 1.0
         if d == 1:
             _curves(panels[0], solution.axes[0], solution.u, shown)
         elif d == 2:
-            _territories(panels[0], solution.axes, "xy", solution.u, shown, top)
-        for a, panel in enumerate(panels if d == 3 else []):
-            middle, others = len(solution.axes[a]) // 2, solution.axes[:a] + solution.axes[a + 1 :]
-            names = "xyz".replace("xyz"[a], "")
-            _territories(panel, others, names, solution.u.take(middle, a + 1), shown.take(middle, a), top)
-            panel.set_title(f"${'xyz'[a]} = {solution.axes[a][middle]:.3g}$")
+            _territories(panels[0], solution.axes, "xy", solution.u, shown, top=solution.u[:, shown].max())
+        else:
+            _slices(panels, solution.axes, solution.u, shown)
     return panels[0].figure
 
 
@@ -61,10 +53,19 @@ def _curves(ax: Any, x: np.ndarray, u: np.ndarray, shown: np.ndarray) -> None:
     handles = ax.get_legend_handles_labels()[0]
     empty = shown & ~u.any(axis=0)
     if (empty[1:] & empty[:-1]).any():
-        ax.fill_between(x, 0, 1, where=empty, transform=ax.get_xaxis_transform(), **_VACUUM)
-        handles.append(Patch(label="vacuum", **_VACUUM))
+        ax.fill_between(x, 0, 1, where=empty, transform=ax.get_xaxis_transform(), **VACUUM)
+        handles.append(Patch(label="vacuum", **VACUUM))
     ax.set(xlabel="$x$", ylabel="density", xlim=(x[0], x[-1]))
     ax.legend(handles=handles, frameon=True, framealpha=1, edgecolor="none")
+
+
+def _slices(panels: np.ndarray, axes: tuple, u: np.ndarray, shown: np.ndarray) -> None:
+    middles = [len(axis) // 2 for axis in axes]
+    planes = [(u.take(middle, a + 1), shown.take(middle, a)) for a, middle in enumerate(middles)]
+    top = max(plane[:, mask].max(initial=0) for plane, mask in planes)  # one scale for all three
+    for a, name in enumerate("xyz"):
+        _territories(panels[a], axes[:a] + axes[a + 1 :], "xyz".replace(name, ""), *planes[a], top)
+        panels[a].set_title(f"${name} = {axes[a][middles[a]]:.3g}$")
 
 
 def _territories(ax: Any, axes: tuple, names: str, u: np.ndarray, shown: np.ndarray, top: float) -> None:
@@ -78,9 +79,9 @@ def _territories(ax: Any, axes: tuple, names: str, u: np.ndarray, shown: np.ndar
     def masked(values: np.ndarray) -> np.ndarray:
         return np.ma.array(values, mask=~shown).T
 
-    domain = ax.contourf(x, y, masked(np.zeros(shown.shape)), levels=[-1, 1], colors="white", hatches=["/////"])
-    domain.set_edgecolor("0.45")
-    domain.set_linewidth(0)
+    everywhere = masked(np.zeros(shown.shape))
+    domain = ax.contourf(x, y, everywhere, levels=[-1, 1], colors=VACUUM["facecolor"], hatches=[VACUUM["hatch"]])
+    domain.set(edgecolor=VACUUM["edgecolor"], linewidth=VACUUM["linewidth"])
     for outline in [] if shown.all() else domain.get_paths():
         ax.add_patch(PathPatch(outline, fill=False, edgecolor="0.3", linewidth=0.5, zorder=2))
     levels = np.linspace(1e-30, 1 + 1e-9, _BANDS + 1)

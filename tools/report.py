@@ -4,7 +4,6 @@ nbconvert renders the pages. Formulas become MathML, which browsers draw themsel
 that travels with the site.
 """
 
-import copy
 import json
 import platform
 import re
@@ -43,7 +42,6 @@ def render(notebook: Any) -> BeautifulSoup:
         formulas.append(convert(match[2] or match[3], display="block" if match[2] else "inline"))
         return f"FORMULA{len(formulas) - 1}END"
 
-    notebook = copy.deepcopy(notebook)
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             cell.source = FORMULA.sub(set_aside, cell.source)

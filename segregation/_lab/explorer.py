@@ -16,8 +16,8 @@ def explore(
     draw: Callable[..., tuple[Picture, str]], choices: list[str], example: str, f1: float, f2: float, n: int
 ) -> None:
     """`draw(example, f1, f2, n)` returns a picture and a sentence about it."""
-    picture, sentence = draw(example, f1, f2, n)
     if not in_live_notebook():  # a stored widget would show nothing on a git host
+        picture, sentence = draw(example, f1, f2, n)
         display(picture)
         say(sentence)
         return

@@ -12,10 +12,15 @@ def points(solution: Solution) -> tuple[np.ndarray, ...]:
     return tuple(np.meshgrid(*solution.axes, indexing="ij"))
 
 
+def distance(u: np.ndarray, v: np.ndarray) -> float:
+    """The largest difference at a node, summed over species: the norm of `error_bound`."""
+    return float(np.abs(u - v).sum(axis=0).max())
+
+
 def max_error(solution: Solution, exact: Callable[..., np.ndarray]) -> float:
-    """The largest distance to exact(x, ...) over interior nodes, summed over species."""
+    """The distance to exact(x, ...) over the interior nodes."""
     inner = [coordinate[solution.interior] for coordinate in points(solution)]
-    return float(np.abs(solution.u[:, solution.interior] - exact(*inner)).sum(axis=0).max())
+    return distance(solution.u[:, solution.interior], exact(*inner))
 
 
 def order(n: Any, errors: Any) -> float:

@@ -18,6 +18,7 @@ from IPython.display import display
 from tabulate import tabulate
 
 from .._style import STYLE, Picture
+from .measure import points
 
 matplotlib.style.use(STYLE)
 
@@ -72,7 +73,7 @@ def publish(picture: Picture, name: str, caption: str, data: dict[str, Any], **m
 
 def nodal(solution: Any) -> dict[str, np.ndarray]:
     """A solution as columns for `publish`."""
-    coordinates = dict(zip("xyz", np.meshgrid(*solution.axes, indexing="ij"), strict=False))
+    coordinates = dict(zip("xyz", points(solution), strict=False))
     return coordinates | {f"u{l + 1}": density for l, density in enumerate(solution.u)}
 
 
