@@ -1,7 +1,7 @@
 # Every path is relative, so the checkout may sit in a folder whose name has a space.
 PYTHON ?= python3
 PY := .venv/bin/python
-INSTALL := $(PY) -m pip install --quiet --disable-pip-version-check
+INSTALL := $(PY) -m pip install --quiet --disable-pip-version-check --only-binary :all:
 COMPILE := uv pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate
 
 .PHONY: figures test lab report lint browser-test bench lock
@@ -37,9 +37,9 @@ lock:
 	$(COMPILE) --group browser -c requirements.txt -o tools/requirements-browser.txt
 
 .venv/ready: requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(None if (3, 11) <= sys.version_info[:2] <= (3, 13) else "The lock needs Python 3.11 to 3.13. Try: make PYTHON=python3.12")'
+	@$$(test -x .venv/bin/pip && echo $(PY) || echo $(PYTHON)) tools/platforms.py
 	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
-	$(INSTALL) --require-hashes -r requirements.txt
+	$(INSTALL) --require-hashes -r requirements.txt || $(PY) tools/platforms.py --pip-failed
 	$(INSTALL) --no-deps --no-build-isolation --editable .
 	touch $@
 

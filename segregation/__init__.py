@@ -11,4 +11,5 @@ from ._problem import Problem
 from ._solution import Solution
 from ._solve import solve
 
+__version__ = "1.1.0"
 __all__ = ["J_h", "Problem", "Solution", "check", "minimize", "solve"]

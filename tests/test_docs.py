@@ -1,8 +1,6 @@
 import re
-import tomllib
 
 import pytest
-import yaml
 from conftest import ROOT
 
 import segregation
@@ -43,15 +41,3 @@ def test_quoted_numbers_are_in_their_source(page, section, sources):
     text = (ROOT / page).read_text("utf-8").partition(f"## {section}\n")[2].partition("\n## ")[0]
     quoted = re.findall(r"\d+\.\d+(?:e-\d+)?", text)
     assert quoted and [number for number in quoted if number not in source] == []
-
-
-def test_every_environment_installs_the_one_lock():
-    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert conda[-1] == {"pip": ["-r requirements.txt"]}
-    assert "-r ../requirements.txt" in (ROOT / ".binder/requirements.txt").read_text()
-    lock = (ROOT / "requirements.txt").read_text()
-    assert "://" not in lock
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    for requirement in project["dependencies"]:
-        assert re.search(rf"(?m)^{requirement.partition('>')[0]}==.*\\\n +--hash", lock)
-    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == project["version"]

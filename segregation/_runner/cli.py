@@ -1,6 +1,7 @@
 """The command line."""
 
 import argparse
+import io
 import logging
 import os
 import signal
@@ -9,6 +10,7 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
+from .. import __version__
 from . import RunnerError, catalogue, results, summary
 from .execution import Execution
 
@@ -17,7 +19,8 @@ DEFAULT_OUT = "reproduced"
 
 def main(argv: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="segregation", description="Regenerate the compendium's figures and claims.")
-    command = parser.add_subparsers(required=True, metavar="reproduce").add_parser(
+    parser.add_argument("--version", action="version", version=f"segregation {__version__}")
+    command = parser.add_subparsers(dest="command", metavar="reproduce").add_parser(
         "reproduce",
         help="execute notebooks with papermill",
         description="In a checkout, without -p or --out, refresh figures/ and the stored notebooks. Otherwise write "
@@ -32,6 +35,11 @@ def main(argv: list[str] | None = None) -> int:
     arguments, others = parser.parse_known_args(argv)
     if any(word.startswith("-") for word in others):
         command.error(f"unrecognized arguments: {' '.join(others)}")
+    if arguments.command is None:
+        parser.print_help()
+        return 0
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a legacy code page lacks some symbols
     for number in signal.SIGINT, signal.SIGTERM:
         signal.signal(number, signal.default_int_handler)
     logging.getLogger("papermill").addHandler(logging.NullHandler())  # failures are reported here instead
