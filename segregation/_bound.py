@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ._grid import Grid
-from ._jit import jit
+from ._support.jit import jit
 
 
 @jit

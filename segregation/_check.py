@@ -13,12 +13,15 @@ from typing import Any
 import numpy as np
 
 from ._energy import functional
-from ._grid import ROUND_OFF, Grid, discretise
-from ._input import place, positive, whole
-from ._jit import jit
+from ._grid import Grid, discretise
+from ._grid.flat import ROUND_OFF
+from ._grid.nodes import place
 from ._problem import Problem
-from ._progress import Progress
 from ._scheme import sweep
+from ._support.arguments import positive, whole
+from ._support.jit import jit
+from ._support.progress import Progress
+from ._support.text import printable
 
 # Each statement, and what the two numbers are that a violation of it reports.
 STATEMENTS = {
@@ -126,7 +129,7 @@ class Report:
             if count:
                 lines.append(f"       {count:,} violations, first in {self.first[name]}")
         holders = ", ".join(f"u{l + 1} > 0: {count:,}" for l, count in enumerate(self.cases[:-1]))
-        return "\n".join([*lines, f"updates ending with {holders}, all zero: {self.cases[-1]:,}"])
+        return printable("\n".join([*lines, f"updates ending with {holders}, all zero: {self.cases[-1]:,}"]))
 
 
 def check(problem: Problem, n: Any = 100, tol: float = 1e-6, max_sweeps: int = 100_000) -> Report:
@@ -140,7 +143,7 @@ def audit(grid: Grid, kernel: Callable[..., float], tol: float, max_sweeps: int)
     u, names, D = grid.start(), list(STATEMENTS), 2 * float((grid.h**-2).sum())
     found, cases, first = np.zeros((len(names), 4)), np.zeros(len(u) + 1, np.int64), {}
     # Weights that are powers of two cannot round an average above its largest term.
-    excess = 0.0 if (np.frexp(grid.weights)[0] == 0.5).all() else grid.gamma * grid.amplification
+    excess = 0.0 if (np.frexp(grid.stencil.weights)[0] == 0.5).all() else grid.gamma * grid.amplification
     J = bounds = doubts = size = 0.0
     with Progress() as progress:
         for k in range(1, max_sweeps + 1):

@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ._grid import Grid, any_corner, discretise
-from ._input import real_array
-from ._jit import jit
+from ._grid import Grid, discretise
 from ._problem import Problem
+from ._support.arguments import real_array
+from ._support.jit import jit
+from ._support.masks import any_corner
 
 
 @jit
@@ -46,7 +47,7 @@ def J_h_terms(
 def functional(grid: Grid, u: np.ndarray) -> float:
     """J_h of a flat state."""
     v = u * grid.interior.ravel()
-    return float(J_h_terms(v, u - v, grid.f, grid.nodes, grid.species, grid.strides, grid.h).sum())
+    return float(J_h_terms(v, u - v, grid.f, grid.nodes, grid.stencil.species, grid.stencil.strides, grid.h).sum())
 
 
 def J_h(problem: Problem, u: Any) -> float:
@@ -96,7 +97,16 @@ def energy(grid: Grid, u: np.ndarray) -> float:
             count = (count[1:] if axis == edge_axis else count[1:] + count[:-1]).swapaxes(0, axis)
         share[edge_axis] = count
     return (
-        _integrand(u, grid.f, share.reshape(d + 1, -1), grid.species, grid.strides, grid.h)
+        _integrand(u, grid.f, share.reshape(d + 1, -1), grid.stencil.species, grid.stencil.strides, grid.h)
         * float(grid.h.prod())
         / 2**d
     )
+
+
+def densities(w: np.ndarray) -> np.ndarray:
+    """u1 and u2 from w = u1 - u2: equation (11)."""
+    u = np.empty((2, *w.shape))
+    np.maximum(w, 0, out=u[0])
+    u[0] += 0.0  # turns -0.0 into 0.0
+    np.subtract(u[0], w, out=u[1])
+    return u

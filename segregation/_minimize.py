@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 
 from ._bound import error_bound
-from ._grid import Grid, densities, discretise
-from ._input import positive
+from ._energy import densities
+from ._grid import Grid, discretise
 from ._multigrid import multigrid
 from ._problem import Problem
-from ._progress import Progress
 from ._scheme import Literal
 from ._solution import Solution
 from ._solve import batches, conclude
+from ._support.arguments import positive
+from ._support.progress import Progress
 
 DEFAULT_ACCURACY = 1e-8  # relative to the largest boundary value
 PATIENCE = 3  # steps at the level of round-off, and without a better bound, before giving up

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ._grid import Grid, stencil_weights
-from ._jit import jit
+from ._grid import Grid
+from ._support.jit import jit
 from ._vcycle import Network, frame_of
 
 ONE = np.uint64(1)
@@ -105,7 +105,9 @@ def _cycles(
     w: np.ndarray, f: np.ndarray, interior: np.ndarray, h: np.ndarray, M: np.ndarray
 ) -> Iterator[tuple[float, float]]:
     """Improve w in place for ever. After each cycle, yield the largest correction and the largest residual."""
-    frame, (weights, tau) = frame_of(interior.shape), stencil_weights(h)
+    frame, relative = frame_of(interior.shape), (h.min() / h) ** 2
+    weights = relative / (2 * relative.sum())
+    tau = float(weights[0] * h[0] ** 2)
     kx, ky = (0.0, *weights)[-2:]
     f_stride = frame[2] * np.uint64(f.shape[1] == w.size)  # a constant f is given as one row, which stays in cache
     data = frame, interior.ravel(), f[0], f[1], f_stride, kx, ky, tau

@@ -1,13 +1,35 @@
 """The continuous problem (1): a domain, the internal dynamics f and the boundary data phi."""
 
+import inspect
 import reprlib
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeAlias
 
-from ._input import is_sequence, real, real_array
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._support.arguments import is_sequence, real, real_array
+from ._support.text import ends, printable
+
+Function: TypeAlias = Callable[..., ArrayLike]
+Datum: TypeAlias = ArrayLike | Function  # a number, nodal values, or a function of the coordinates
+Domain: TypeAlias = Sequence[Sequence[float]] | np.ndarray
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False)
+class SignedPart:
+    """max(sign·g, 0). It keeps g whole, so that an error can name g and show its value."""
+
+    g: np.ndarray | Function
+    sign: int
+
+
+Stored: TypeAlias = np.ndarray | Function | SignedPart
+PerSpecies: TypeAlias = Sequence[Datum | SignedPart] | np.ndarray
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
 class Problem:
     """Minimise the sum over species of ∫ |∇u|²/2 + f·u, with u >= 0, disjoint supports and u = phi outside.
 
@@ -19,65 +41,94 @@ class Problem:
         nodes too.
     """
 
-    domain: Any
-    f: Any
-    phi: Any
-    inside: Any = None
+    domain: tuple[tuple[float, float], ...]
+    f: tuple[Stored, ...]
+    phi: tuple[Stored, ...]
+    inside: np.ndarray | Function | None = None
 
-    def __post_init__(self) -> None:
-        f, phi = _per_species("f", self.f), _per_species("phi", self.phi)
-        if len(f) != len(phi):
-            raise ValueError(f"f has {len(f)} entries and phi has {len(phi)}; both need one per species")
-        inside = None if self.inside is None else _datum("inside", self.inside)
-        for name, value in {"domain": _box(self.domain), "f": f, "phi": phi, "inside": inside}.items():
+    def __init__(self, domain: Domain, f: PerSpecies, phi: PerSpecies, inside: Datum | None = None) -> None:
+        box = _box(domain)
+        costs, densities = _per_species("f", f, len(box)), _per_species("phi", phi, len(box))
+        if len(costs) != len(densities):
+            raise ValueError(f"f has {len(costs)} entries and phi has {len(densities)}; both need one per species")
+        mask = None if inside is None else _datum("inside", inside, len(box))
+        for name, value in {"domain": box, "f": costs, "phi": densities, "inside": mask}.items():
             object.__setattr__(self, name, value)
 
     @classmethod
-    def two_phase(cls, domain: Any, f: Any, g: Any, inside: Any = None) -> "Problem":
+    def two_phase(cls, domain: Domain, f: PerSpecies, g: Datum, inside: Datum | None = None) -> "Problem":
         """The two-phase obstacle problem (4) for u1 - u2 = g on the boundary: phi = (g⁺, g⁻)."""
-        if len(_per_species("f", f)) != 2:
+        d = len(_box(domain))
+        if len(_per_species("f", f, d)) != 2:
             raise ValueError(f"f must have two entries in a two-phase problem, got {len(f)}")
-        g = _datum("g", g)
-        return cls(domain, f, (SignedPart(g, 1), SignedPart(g, -1)), inside)
+        stored = _datum("g", g, d)
+        return cls(domain, f, (SignedPart(stored, 1), SignedPart(stored, -1)), inside)
+
+    def __reduce__(self) -> tuple[type, tuple]:
+        return type(self), (self.domain, self.f, self.phi, self.inside)  # so that a copy's arrays are read-only too
 
     def __repr__(self) -> str:
-        box = " × ".join(f"({low:g}, {high:g})" for low, high in self.domain)
-        return f"<Problem: {len(self.f)} species on {'' if self.inside is None else 'part of '}{box}>"
+        box = " × ".join(f"({ends(*pair)})" for pair in self.domain)
+        return printable(f"<Problem: {len(self.f)} species on {'' if self.inside is None else 'part of '}{box}>")
 
 
-@dataclass(frozen=True, eq=False)
-class SignedPart:
-    """max(sign·g, 0). It keeps g whole, so that an error can name g and show its value."""
-
-    g: Any
-    sign: int
-
-
-def _box(domain: Any) -> tuple[tuple[float, float], ...]:
+def _box(domain: Domain) -> tuple[tuple[float, float], ...]:
     if not is_sequence(domain) or not all(is_sequence(pair) and len(pair) == 2 for pair in domain):
         raise TypeError(f"domain must be one (low, high) pair per axis, like [(0, 1)], got {reprlib.repr(domain)}")
     if not 1 <= len(domain) <= 3:
         raise ValueError(f"domain must have 1, 2 or 3 axes, got {len(domain)}")
-    box = tuple((real(f"domain[{a}]", low), real(f"domain[{a}]", high)) for a, (low, high) in enumerate(domain))
-    for a, (low, high) in enumerate(box):
+    box = []
+    for axis, pair in enumerate(domain):
+        name = f"domain[{axis}]"
+        # By way of its digits, since np.float32(0.1) stands for 0.1 and not for 0.10000000149.
+        low, high = (real(name, float(str(end)) if isinstance(end, np.floating) else end) for end in pair)
         if low >= high:
-            raise ValueError(f"domain[{a}] is empty: low = {low:g} is not below high = {high:g}")
+            raise ValueError(f"{name} is empty: low = {low:.15g} is not below high = {high:.15g}")
         if not 1e-30 <= high - low <= 1e30:
-            raise ValueError(f"domain[{a}] has length {high - low:g}; rescale it to between 1e-30 and 1e30")
-    return box
+            raise ValueError(f"{name} has length {high - low:g}; rescale it to between 1e-30 and 1e30")
+        box.append((low, high))
+    return tuple(box)
 
 
-def _per_species(name: str, entries: Any) -> tuple[Any, ...]:
+def _per_species(name: str, entries: PerSpecies, d: int) -> tuple[Stored, ...]:
     if not is_sequence(entries):
         raise TypeError(f"{name} must have one entry per species, like (4, 12), got {reprlib.repr(entries)}")
     if len(entries) < 2:
         raise ValueError(f"{name} must have entries for at least two species, got {len(entries)}")
-    return tuple(_datum(f"{name}[{l}]", entry) for l, entry in enumerate(entries))
+    return tuple(
+        entry if isinstance(entry, SignedPart) else _datum(f"{name}[{l}]", entry, d) for l, entry in enumerate(entries)
+    )
 
 
-def _datum(name: str, value: Any) -> Any:
-    if callable(value) or isinstance(value, SignedPart):
+def _datum(name: str, value: Datum, d: int) -> np.ndarray | Function:
+    if callable(value):
+        _refuse_options_as_coordinates(name, value, d)
         return value
     array = real_array(name, value).copy()
     array.flags.writeable = False
     return array
+
+
+def _refuse_options_as_coordinates(name: str, function: Function, d: int) -> None:
+    """A spline would take y for the order of a derivative, and np.sin would take it for its output."""
+    owner = type(getattr(function, "__self__", function))
+    if isinstance(function, np.ufunc):
+        takes = function.nin
+    elif owner.__module__.startswith("scipy.interpolate"):
+        try:
+            parameters = inspect.signature(function).parameters.values()
+        except ValueError:  # compiled code
+            return
+        if any(p.kind is p.VAR_POSITIONAL for p in parameters):
+            return
+        takes = sum(p.default is p.empty and p.kind is not p.VAR_KEYWORD for p in parameters)
+    else:
+        return
+    if takes != d:
+        given, used = ", ".join("xyz"[:d]), ", ".join("xyz"[:takes])
+        advice = f"write lambda {given}: function({used})"
+        if takes == 1 and owner is not np.ufunc:
+            advice += f" or, if it takes rows of points, lambda {given}: function(np.column_stack([{given}]))"
+        raise TypeError(
+            f"{name} is a {owner.__name__} of {takes} argument(s), but would be called with {given}; {advice}"
+        )

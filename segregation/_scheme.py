@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ._grid import Grid
-from ._jit import jit
+from ._support.jit import jit
 
 
 @jit
@@ -57,7 +57,7 @@ class Literal:
 
     def advance(self, count: int, tol: float) -> tuple[int, float]:
         """Sweep at most `count` times, or until a change is below tol. Returns the sweeps and last change."""
-        return _sweeps(self.u, self.grid.stencil, count, tol)
+        return _sweeps(self.u, tuple(self.grid.stencil), count, tol)
 
     def state(self) -> np.ndarray:
         return self.u

@@ -3,13 +3,18 @@
 import math
 import os
 import secrets
-from dataclasses import dataclass
-from decimal import ROUND_CEILING, Context
+import zipfile
+from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
+from ._support.masks import with_neighbours
+from ._support.text import ends, printable, rounded_up
+
+MAX_VALUES = 2**26  # species × nodes
+SMALL = 0.05  # a summary remarks on an error bound above this share of the largest density
 FORMAT_KEY, FORMAT_VERSION = "segregation_format", 1
 SCALARS = {"iterations": "i", "last_change": "f", "error_bound": "f", "energy": "f", "method": "U", "stop": "U"}
 METHODS = {"sweeps": "sweeps", "multigrid": "cycles"}
@@ -19,11 +24,6 @@ STOPS = {
     "cap": "NOT CONVERGED: the iteration cap was reached",
     "round-off": "NOT CONVERGED: round-off allows no further progress",
 }
-
-
-def rounded_up(bound: float) -> str:
-    """Two digits of a bound that are still a bound."""
-    return f"{float(Context(prec=2, rounding=ROUND_CEILING).create_decimal(repr(float(bound)))):.1e}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,15 +57,22 @@ class Solution:
     def converged(self) -> bool:
         return self.stop in ("tol", "accuracy")
 
+    def __reduce__(self) -> tuple[type, tuple]:
+        return type(self), tuple(getattr(self, field.name) for field in fields(self))  # read-only after a copy too
+
     def __repr__(self) -> str:
         intervals = " × ".join(str(len(axis) - 1) for axis in self.axes)
-        box = " × ".join(f"[{axis[0]:g}, {axis[-1]:g}]" for axis in self.axes)
-        return (
-            f"{len(self.u)} species on {intervals} intervals of {box}\n"
-            f"stopped after {self.iterations} {METHODS[self.method]}: {STOPS[self.stop]}\n"
-            f"last change {self.last_change:.2e}, error bound {rounded_up(self.error_bound)}, "
-            f"energy {self.energy:.7g}"
-        )
+        box = " × ".join(f"[{ends(axis[0], axis[-1])}]" for axis in self.axes)
+        lines = [
+            f"{len(self.u)} species on {intervals} intervals of {box}",
+            f"stopped after {self.iterations} {METHODS[self.method]}: {STOPS[self.stop]}",
+            f"last change {self.last_change:.2e}, error bound {rounded_up(self.error_bound)}, energy {self.energy:.7g}",
+        ]
+        largest = self.u[:, with_neighbours(self.interior)].max(initial=0)
+        if self.error_bound > SMALL * largest:
+            remedy = "lower tol, or use minimize" if self.method == "sweeps" else "ask for a smaller accuracy"
+            lines.append(f"the error bound is not small beside the data, which reach {largest:.2g}: {remedy}")
+        return printable("\n".join(lines))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one .npz file under exactly this name. It appears whole or not at all."""
@@ -95,11 +102,12 @@ class Solution:
                 raise ValueError(f"{path} is not a saved Solution: it is not an .npz file")
             file.seek(0)
             try:
-                with np.load(file, allow_pickle=False) as archive:
-                    arrays = dict(archive) if FORMAT_KEY in archive else None
+                arrays = _known_entries(file)
+            except MemoryError:
+                raise
             except Exception as error:  # zipfile, zlib and NumPy each report damage in their own way
                 raise ValueError(f"{path} is truncated or damaged: {error}") from error
-        if arrays is None:
+        if FORMAT_KEY not in arrays:
             raise ValueError(f"{path} is not a saved Solution: it has no entry {FORMAT_KEY!r}")
 
         def entry(name: str, kind: str, shape: tuple[int, ...] | None = ()) -> np.ndarray:
@@ -117,3 +125,27 @@ class Solution:
             raise ValueError(f"{path} is damaged: its entries do not describe a solution")
         axes = tuple(entry(f"axis{a}", "f", (size,)) for a, size in enumerate(u.shape[1:]))
         return cls(u, axes, entry("interior", "b", u.shape[1:]), **scalars)
+
+
+def _known_entries(file: IO[bytes]) -> dict[str, np.ndarray]:
+    """The entries of our format. Each is measured before it is inflated, so that a small file cannot fill memory."""
+    most_bytes = dict.fromkeys([FORMAT_KEY, *SCALARS], 256)
+    most_bytes |= {"u": 8 * MAX_VALUES, "interior": MAX_VALUES // 2} | {f"axis{a}": 4 * MAX_VALUES for a in range(3)}
+    arrays = {}
+    with zipfile.ZipFile(file) as archive:
+        if f"{FORMAT_KEY}.npy" not in archive.namelist():
+            return {}
+        for name, most in most_bytes.items():
+            if f"{name}.npy" not in archive.namelist():
+                continue
+            with archive.open(f"{name}.npy") as member:
+                if np.lib.format.read_magic(member) != (1, 0):
+                    raise ValueError(f"its entry {name!r} has an unknown header")
+                shape, _, dtype = np.lib.format.read_array_header_1_0(member)
+                if math.prod(shape) * dtype.itemsize > min(most, archive.getinfo(f"{name}.npy").file_size):
+                    raise ValueError(f"its entry {name!r} claims the shape {shape}, more than it may hold")
+                member.seek(0)
+                arrays[name] = np.lib.format.read_array(member, allow_pickle=False)
+            if name == FORMAT_KEY and np.any(arrays[name] != FORMAT_VERSION):
+                break  # another format has other entries and limits
+    return arrays

@@ -9,12 +9,13 @@ import numpy as np
 
 from ._bound import error_bound
 from ._energy import energy
-from ._grid import ROUND_OFF, Grid, discretise
-from ._input import positive, whole
+from ._grid import Grid, discretise
+from ._grid.flat import ROUND_OFF
 from ._problem import Problem
-from ._progress import Progress
 from ._scheme import Literal
 from ._solution import METHODS, Solution, rounded_up
+from ._support.arguments import positive, whole
+from ._support.progress import Progress
 from ._wavefront import Wavefront
 
 MAX_SWEEPS = 1_000_000

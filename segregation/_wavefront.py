@@ -6,8 +6,9 @@ nothing on s itself. So w = u1 - u2 is stored by anti-diagonals, and each is upd
 
 import numpy as np
 
-from ._grid import Grid, densities
-from ._jit import jit
+from ._energy import densities
+from ._grid import Grid
+from ._support.jit import jit
 
 LINE = 8  # doubles in a cache line
 DEPTH = 8  # sweeps in flight at once, each two diagonals behind the last, so that data stay in cache
@@ -88,11 +89,11 @@ class Wavefront:
         diagonal = np.searchsorted(origin + low, at, side="right") - 1
         row = at - origin[diagonal]
         if grid.f_varies:
-            loads, load_at = [self._by_diagonals(f * grid.tau) for f in grid.f], at
+            loads, load_at = [self._by_diagonals(f * grid.stencil.tau) for f in grid.f], at
         else:  # every run reads the same few values, which stay in cache
-            loads, load_at = [_aligned(max(grid.shape), f[0] * grid.tau) for f in grid.f], np.zeros_like(at)
+            loads, load_at = [_aligned(max(grid.shape), f[0] * grid.stencil.tau) for f in grid.f], np.zeros_like(at)
         runs = np.column_stack([at, origin[diagonal - 1] + row - 1, origin[diagonal + 1] + row, load_at, end - at])
-        self.layout = tuple(loads), runs.astype(np.uint64), np.searchsorted(diagonal, s), grid.weights
+        self.layout = tuple(loads), runs.astype(np.uint64), np.searchsorted(diagonal, s), grid.stencil.weights
         self.witness = 0
 
     def _by_diagonals(self, values: np.ndarray) -> np.ndarray:

@@ -11,7 +11,7 @@ __all__ = ["interval", "square"]
 
 def interval(f1: Any, f2: Any) -> Problem:
     """Figure 1's problem on (-1, 1): species 1 has density 1 on the left, species 2 on the right."""
-    return Problem.two_phase([(-1, 1)], (f1, f2), g=lambda x: -x)
+    return Problem.two_phase([(-1, 1)], (f1, f2), g=np.negative)
 
 
 def square(f1: Any, f2: Any) -> Problem:

@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, PathPatch
 from scipy.ndimage import distance_transform_edt
 
-from ._grid import with_neighbours
 from ._solution import Solution
 from ._style import COLOURS, STYLE, VACUUM, Picture
+from ._support.masks import with_neighbours
 
 __all__ = ["plot"]
 

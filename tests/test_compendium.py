@@ -7,6 +7,7 @@ import nbformat
 import numpy as np
 import pytest
 from conftest import ROOT, run_python
+from pictures import differences
 
 from segregation._lab.watched import FIGURE_1
 from segregation._runner import catalogue, summary
@@ -28,7 +29,7 @@ def test_no_cell_is_hidden_unexecuted_or_unreadable(path):
     assert "widgets" not in notebook.metadata and path.stat().st_size < 500_000
     assert any("## What we found" in cell.source for cell in notebook.cells)
     for cell in code:
-        assert set(cell.metadata.get("tags", [])) <= {"parameters", "injected-parameters"}
+        assert set(cell.metadata.get("tags", [])) <= {"parameters"}
         assert not re.search("nbval|pytest_validate", cell.source, re.IGNORECASE)
         for output in cell.outputs:
             assert output.output_type in ("display_data", "execute_result")
@@ -55,6 +56,8 @@ def test_a_regeneration_matches_everything_that_is_stored(tmp_path):
                 np.testing.assert_allclose(new[column], old[column], rtol=2e-7, atol=1e-12, err_msg=f"{name}: {column}")
         elif path.suffix in (".md", ".json"):
             assert path.read_text("utf-8") == fresh[name].read_text("utf-8"), name
+    pictures = [path for path in stored.values() if path.suffix in (".png", ".pdf")] + NOTEBOOKS
+    assert [line for path in pictures for line in differences(path, tmp_path / path.relative_to(ROOT))] == []
     for path in NOTEBOOKS:
         old, new = (nbformat.read(file, 4).cells for file in (path, tmp_path / "notebooks" / path.name))
         assert [cell.source for cell in old] == [cell.source for cell in new], path.name

@@ -5,8 +5,8 @@ import pytest
 import reference
 
 from segregation import Problem, examples, minimize, solve
-from segregation._energy import energy
-from segregation._grid import densities, discretise
+from segregation._energy import densities, energy
+from segregation._grid import discretise
 from segregation._lab.controls import random_problem
 from segregation._multigrid import multigrid
 

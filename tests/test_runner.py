@@ -139,3 +139,10 @@ def test_plain_papermill_takes_an_exponent_from_yaml(tmp_path):
     source, out = ROOT / "notebooks/00_overview.ipynb", tmp_path / "out.ipynb"
     result = run_python("-m", "papermill", source, out, "-y", "tol: 1e-3", "-p", "n", "1e1", cwd=tmp_path)
     assert result.returncode == 0 and "on 10 × 10 intervals" in out.read_text("utf-8")
+
+
+def test_plain_papermill_on_figure_3_gives_figure_3(tmp_path):
+    source, out = ROOT / "notebooks/03_figure3.ipynb", tmp_path / "out.ipynb"
+    assert run_python("-m", "papermill", source, out, "-p", "n", "20", cwd=tmp_path).returncode == 0
+    shown = str([cell.get("outputs") for cell in nbformat.read(out, 4).cells])
+    assert "Figure 3. " in shown and "Figure 2. " not in shown and "on 20 × 20 intervals" in shown

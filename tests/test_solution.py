@@ -1,4 +1,8 @@
 import dataclasses
+import tracemalloc
+import zipfile
+from contextlib import nullcontext
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -6,7 +10,7 @@ from conftest import ROOT
 
 from segregation import Solution, examples, minimize, solve
 from segregation._lab.controls import random_problem
-from segregation._solution import rounded_up
+from segregation._support.text import rounded_up
 from segregation.plots import plot
 
 
@@ -86,3 +90,29 @@ def test_one_call_plots_any_solution(tmp_path, d, m):
     figure.savefig(tmp_path / "picture.png")
     assert len(figure.axes) == (3 if d == 3 else 1)
     assert all(ax.get_xlabel() and (ax.lines or ax.texts) for ax in figure.axes)
+
+
+def test_too_little_memory_is_not_called_damage(tmp_path, solution, monkeypatch):
+    solution.save(path := tmp_path / "s.npz")
+    monkeypatch.setattr(np.lib.format, "read_array", Mock(side_effect=MemoryError))
+    with pytest.raises(MemoryError):
+        Solution.load(path)
+
+
+@pytest.mark.parametrize("entry", ["unknown", "energy", "u"])
+def test_a_small_file_cannot_fill_the_memory(tmp_path, solution, entry):
+    solution.save(good := tmp_path / "good.npz")
+    path = tmp_path / "s.npz"
+    with zipfile.ZipFile(good) as source, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name in set(source.namelist()) - {f"{entry}.npy"}:
+            archive.writestr(name, source.read(name))
+        with archive.open(f"{entry}.npy", "w") as member:
+            shape = (2**40,) if entry == "u" else (2**22,)
+            np.lib.format.write_array_header_1_0(member, {"descr": "<f8", "fortran_order": False, "shape": shape})
+            member.write(bytes(2**25))
+    tracemalloc.start()
+    with nullcontext() if entry == "unknown" else pytest.raises(ValueError, match="more than it may hold"):
+        assert Solution.load(path).energy == solution.energy
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 2**20

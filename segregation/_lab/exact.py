@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from .._problem import Problem
+from .._problem import Datum, Problem
 
 
 class Interval:
@@ -64,7 +64,7 @@ class Radial:
         slopes = [f / d * (r - R * (R / r) ** (d - 1)) for r, R, f in self._phases(*point)]
         return np.sum([s**2 / 2 + f * u for s, f, u in zip(slopes, self.f, self.u(*point), strict=True)], axis=0)
 
-    def problem(self, domain: list[tuple[float, float]], inside: object = None) -> Problem:
+    def problem(self, domain: list[tuple[float, float]], inside: Datum | None = None) -> Problem:
         return Problem.two_phase(domain, self.f, lambda *point: np.subtract(*self.u(*point)), inside)
 
 

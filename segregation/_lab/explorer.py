@@ -7,8 +7,8 @@ from typing import Any
 import ipywidgets as widgets
 from IPython.display import display
 
-from .._progress import in_live_notebook
 from .._style import Picture
+from .._support.progress import in_live_notebook
 from .page import say
 
 

@@ -67,7 +67,8 @@ def publish(picture: Picture, name: str, caption: str, data: dict[str, Any], **m
     tables = {f"{name}.csv": data} | {f"{name}_{key}.csv": columns for key, columns in more_data.items()}
     for file, columns in tables.items():
         values = np.column_stack([np.ravel(column) for column in columns.values()]).astype(float)
-        np.savetxt(folder / file, values, fmt="%.8g", delimiter=",", header=",".join(columns), comments="")
+        with (folder / file).open("w", encoding="utf-8", newline="\n") as stream:
+            np.savetxt(stream, values, fmt="%.8g", delimiter=",", header=",".join(columns), comments="")
     _record("figures", {"name": name, "caption": caption, "data": list(tables)})
 
 

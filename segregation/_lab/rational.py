@@ -32,13 +32,15 @@ def trace(grid: Grid, sweeps: int, kernel: Kernel = sweep.py_func, start: np.nda
     D, inner = (2 / h**2).sum(), grid.interior.ravel().astype(int)
 
     def functional() -> Fraction:
-        return J_h_terms.py_func(u * inner, u * (1 - inner), f, grid.nodes, grid.species, grid.strides, h).sum()
+        return J_h_terms.py_func(
+            u * inner, u * (1 - inner), f, grid.nodes, grid.stencil.species, grid.stencil.strides, h
+        ).sum()
 
     steps, J = [], functional()
     for k in list(range(len(grid.nodes))) * sweeps:
         node = grid.nodes[k]
         old, previous = u[:, node].copy(), J
-        kernel(u, f, grid.nodes[k : k + 1], grid.species, grid.strides, 1 / (D * h**2), 1 / D)
+        kernel(u, f, grid.nodes[k : k + 1], grid.stencil.species, grid.stencil.strides, 1 / (D * h**2), 1 / D)
         u[:, node] = new = fractions(u[:, node])
         J = functional()
         decrease, bound = previous - J, D / 2 * abs(old - new).sum() ** 2

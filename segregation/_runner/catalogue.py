@@ -20,6 +20,7 @@ class Run:
     stored_as: str  # the executed notebook's file name
     defaults: dict[str, Any]
     overrides: dict[str, Any]
+    text: dict[str, str]  # replaces the Markdown cells that have these ids
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -44,21 +45,23 @@ def load(root: Path | None) -> dict[str, Run]:
         raise RunnerError(f"{folder / 'runs.toml'} is not TOML in UTF-8: {error}") from error
     runs: dict[str, Run] = {}
     for name, entry in entries.items():
-        kinds = {"notebook": str, "stored_as": str, "parameters": dict}
+        kinds = {"notebook": str, "stored_as": str, "parameters": dict, "text": dict}
         if (
             not isinstance(entry, dict)
             or "notebook" not in entry
             or not all(isinstance(value, kinds.get(key, ())) for key, value in entry.items())
+            or not all(isinstance(text, str) for text in entry.get("text", {}).values())
         ):
             raise RunnerError(
-                f"runs.toml: [{name}] takes the file names `notebook` and `stored_as`, and a table `parameters`"
+                f"runs.toml: [{name}] takes the file names `notebook` and `stored_as`, "
+                "and the tables `parameters` and `text`"
             )
         source, stored_as = folder / entry["notebook"], str(entry.get("stored_as", entry["notebook"]))
         if Path(stored_as).name != stored_as or stored_as in (run.stored_as for run in runs.values()):
             raise RunnerError(
                 f"runs.toml: [{name}] needs a plain file name of its own in `stored_as`, not {stored_as!r}"
             )
-        runs[name] = Run(name, source, stored_as, _defaults(source), entry.get("parameters", {}))
+        runs[name] = Run(name, source, stored_as, _defaults(source), entry.get("parameters", {}), entry.get("text", {}))
         _refuse_unknown(list(runs[name].overrides), [runs[name]])
     if not runs:
         raise RunnerError(f"{folder / 'runs.toml'} lists no run")

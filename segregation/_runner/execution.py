@@ -1,5 +1,6 @@
 """Execute one notebook with papermill, in a scratch folder, shut off from the user's settings."""
 
+import ast
 import asyncio
 import contextlib
 import os
@@ -13,6 +14,7 @@ import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
+from papermill.translators import PythonTranslator
 
 from . import RunnerError
 from .catalogue import PACKAGE, Run, read
@@ -40,14 +42,12 @@ class Execution:
             return
         self.folder.mkdir()
         self.place = f"{self.run.source.name}, before its first cell"
-        self.notebook.cells = [
-            cell for cell in self.notebook.cells if "injected-parameters" not in cell.metadata.get("tags", [])
-        ]
+        _specialise(self.notebook, self.run)
         nbformat.write(self.notebook, self.folder / "input.ipynb")
         manager: Any = _Manager(self)
         try:
             notebook = papermill.execute_notebook(
-                self.folder / "input.ipynb", None, self.run.overrides, kernel_name="python3", language="python",
+                self.folder / "input.ipynb", None, kernel_name="python3", language="python",
                 progress_bar=False, km=manager, record_timing=False, coalesce_streams=True, on_cell_execute=self._enter,
             )  # fmt: skip
         except papermill.PapermillExecutionError as error:
@@ -104,12 +104,34 @@ class _Manager(AsyncKernelManager):
             self.execution.cancel()
 
 
+def _specialise(notebook: Any, run: Run) -> None:
+    """Give the notebook this run's text, and this run's parameters as its defaults.
+
+    papermill would put them in a cell of their own, and drop that cell when a reader passes others.
+    """
+    notebook.cells = [cell for cell in notebook.cells if "injected-parameters" not in cell.metadata.get("tags", [])]
+    texts = [cell for cell in notebook.cells if cell.cell_type == "markdown" and cell.get("id") in run.text]
+    if len(texts) != len(run.text):
+        raise RunnerError(f"runs.toml: [{run.name}] has `text` for ids that {run.source.name} lacks: {list(run.text)}")
+    for cell in texts:
+        cell.source = run.text[cell.id].strip()
+    (cell,) = (cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", []))
+    lines = cell.source.encode().splitlines(keepends=True)  # the parser counts columns in bytes
+    statements: list[Any] = ast.parse(cell.source).body
+    for statement in reversed(statements):
+        names = [target.id for target in statement.targets]
+        if run.overrides.keys() & names:
+            new = "; ".join(f"{name} = {PythonTranslator.translate(run.parameters[name])}" for name in names)
+            first, last = statement.lineno - 1, statement.end_lineno - 1
+            before, after = lines[first][: statement.col_offset], lines[last][statement.end_col_offset :]
+            lines[first : last + 1] = [before + new.encode() + after]
+    cell.source = b"".join(lines).decode()
+
+
 def _repeatable(notebook: Any) -> Any:
     """Remove what differs from one execution to the next."""
     notebook.metadata = nbformat.from_dict(METADATA)
     for cell in notebook.cells:
         tags = cell.metadata.get("tags")
         cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
-        if tags == ["injected-parameters"]:
-            cell.id, cell.source = "injected-parameters", cell.source.rstrip()
     return notebook

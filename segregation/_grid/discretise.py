@@ -1,0 +1,143 @@
+"""Put a problem, and a state of it, on a grid. Refuse what breaks the paper's hypotheses."""
+
+import math
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._problem import Function, Problem, SignedPart, Stored
+from .._solution import MAX_VALUES, Solution
+from .._support.arguments import is_sequence, real_array, whole
+from .._support.masks import with_neighbours
+from .._support.text import ends
+from .flat import Grid
+from .nodes import Axes, axis_nodes, place, step
+from .sampling import require_shape, sample
+
+Intervals: TypeAlias = int | Sequence[int] | np.ndarray
+State: TypeAlias = Solution | ArrayLike
+
+MAX_DENSITY = 1e100  # keeps the energy, a sum of squares, finite
+# A negative value or an overlap this small, relative to the data, is round-off. By bytes of precision.
+NOISE = {2: 4e-3, 4: 4e-6, 8: 1e-13}
+
+
+def discretise(problem: Problem, n: Intervals) -> Grid:
+    if not isinstance(problem, Problem):
+        raise TypeError(f"problem must be a Problem, got {type(problem).__name__}")
+    intervals = _intervals(n, len(problem.domain), len(problem.f))
+    sides = [(low, high, k) for (low, high), k in zip(problem.domain, intervals, strict=True)]
+    axes = tuple(axis_nodes(*side) for side in sides)
+    h = np.array([float(step(*side)) for side in sides])
+    inside = _inside(problem.inside, axes)
+    interior = np.pad(inside[(slice(1, -1),) * len(axes)], 1)
+    if not interior.any():
+        raise ValueError(f"inside is false at every interior node of the grid with n = {n}")
+    closure = with_neighbours(interior)
+    f, _ = _sample_species("f", problem.f, axes, np.ones_like(inside), inside & closure)
+    phi, noise = _sample_species("phi", problem.phi, axes, ~interior, closure)
+    _separate(phi, noise, axes, ~interior, closure)
+    M = phi[:, closure[~interior]].max(axis=1)
+    if M.max() > MAX_DENSITY:
+        raise ValueError(f"phi[{M.argmax()}] reaches {M.max():g}; rescale it to at most {MAX_DENSITY:g}")
+    if math.isinf(float(f.max()) * float(h.max()) ** 2):
+        raise ValueError(f"f reaches {f.max():g}, so f·h² overflows; rescale it")
+    return Grid(axes, h, interior, f, phi, M)
+
+
+def initial_state(grid: Grid, start: State | None, name: str = "start") -> np.ndarray:
+    """A new flat state, with the problem's boundary values and, inside, those of `start` or else 0."""
+    u = grid.start()
+    if start is None:
+        return u
+    values = start.u if isinstance(start, Solution) else real_array(name, start, per_species=True)
+    if values.ndim != len(grid.shape) + 1 or len(values) != len(u):
+        raise ValueError(f"{name} has shape {values.shape}, but needs {(len(u), *grid.shape)}: one array per species")
+    require_shape(f"each density of {name}", values.shape[1:], grid.shape)
+    if isinstance(start, Solution):
+        for theirs, ours in zip(start.axes, grid.axes, strict=True):
+            if np.abs(theirs - ours).max() > 1e-3 * (ours[1] - ours[0]):
+                raise ValueError(
+                    f"{name} is a solution on [{ends(theirs[0], theirs[-1])}], not on [{ends(ours[0], ours[-1])}]; "
+                    f"to use its values anyway, pass {name}.u"
+                )
+    inner = values[:, grid.interior].astype(float)
+    faults = {
+        "is not finite": ~np.isfinite(inner).all(axis=0),
+        "is negative": (inner < 0).any(axis=0),
+        "overlaps": np.count_nonzero(inner, axis=0) > 1,
+        f"exceeds {MAX_DENSITY:g}": (inner > MAX_DENSITY).any(axis=0),
+    }
+    for fault, nodes in faults.items():
+        if nodes.any():
+            k = nodes.argmax()
+            raise ValueError(
+                f"{name} {fault}: it must be finite, non-negative and disjoint, "
+                f"got {inner[:, k].tolist()} at {place(grid.axes, grid.nodes[k])}"
+            )
+    u[:, grid.nodes] = inner
+    return u
+
+
+def _intervals(n: Intervals, dimension: int, species: int) -> list[int]:
+    if is_sequence(n) and len(n) != dimension:
+        raise ValueError(f"n must be one number or one per axis ({dimension}), got {n}")
+    intervals = [whole("n", k, least=2) for k in (n if is_sequence(n) else [n] * dimension)]
+    if species * math.prod(k + 1 for k in intervals) > MAX_VALUES:
+        raise ValueError(f"n = {n} is too large: the limit on species × nodes is {MAX_VALUES:,}")
+    return intervals
+
+
+def _inside(inside: np.ndarray | Function | None, axes: Axes) -> np.ndarray:
+    everywhere = np.ones([len(axis) for axis in axes], bool)
+    if inside is None:
+        return everywhere
+    values = sample("inside", inside, axes, everywhere, everywhere)
+    neither = (values != 0) & (values != 1)
+    if neither.any():
+        node = int(neither.argmax())
+        raise ValueError(f"inside must be true or false, got {values[node]:g} at {place(axes, node)}")
+    return values.reshape(everywhere.shape) == 1
+
+
+def _sample_species(
+    label: str, data: Sequence[Stored], axes: Axes, where: np.ndarray, required: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """One non-negative row per species, and for each the relative size of its round-off."""
+    values, noise = np.empty((len(data), np.count_nonzero(where))), np.empty((len(data), 1))
+    signed: dict[int, np.ndarray] = {}  # both parts of one g share its samples
+    for l, datum in enumerate(data):
+        if isinstance(datum, SignedPart):
+            if id(datum.g) not in signed:
+                signed[id(datum.g)] = sample("g", datum.g, axes, where, required)
+            row = np.maximum(datum.sign * signed[id(datum.g)], 0)
+        else:
+            row = sample(f"{label}[{l}]", datum, axes, where, required)
+        values[l], noise[l] = row, NOISE[min(row.itemsize, 8)]
+    if values.min() < 0:
+        matters = required[where]
+        largest = values[:, matters].max()
+        scale = largest if largest > 0 else 1.0  # with no positive value to compare with, sin(2π) should still pass
+        negative = (values < -noise * scale) & matters
+        if negative.any():
+            l, k = np.argwhere(negative)[0]
+            raise ValueError(f"{label}[{l}] is negative ({values[l, k]:g}) at {place(axes, np.flatnonzero(where)[k])}")
+        np.maximum(values, 0, out=values)
+    return values, noise
+
+
+def _separate(phi: np.ndarray, noise: np.ndarray, axes: Axes, boundary: np.ndarray, closure: np.ndarray) -> None:
+    """Make phi exactly disjoint, in place, unless a real overlap touches the interior."""
+    matters = closure[boundary]
+    lesser = np.arange(len(phi))[:, None] != phi.argmax(axis=0)
+    overlap = lesser & (phi > noise * phi[:, matters].max()) & matters
+    if overlap.any():
+        l, k = np.argwhere(overlap)[0]
+        first, second = sorted((l, phi[:, k].argmax()))
+        raise ValueError(
+            f"phi[{first}] and phi[{second}] overlap: both are positive ({phi[first, k]:g} and "
+            f"{phi[second, k]:g}) at {place(axes, np.flatnonzero(boundary)[k])}"
+        )
+    phi[lesser] = 0

@@ -1,0 +1,82 @@
+"""A problem on a uniform grid, in the flat form that every kernel reads.
+
+Nodes are numbered lexicographically. The neighbours of a node along an axis are node ± stride, and
+`nodes` lists the unknowns, so one kernel serves every dimension and shape of domain.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .nodes import Axes
+
+ROUND_OFF = 2.0**-53
+
+
+class Stencil(NamedTuple):
+    """What a kernel needs to know beside the state.
+
+    numba compiles anew for each length of tuple, and unrolls loops over it. That pays for the
+    strides and for the paper's two species; more species share one compiled kernel.
+    """
+
+    f: np.ndarray  # (species, all nodes)
+    nodes: np.ndarray  # unsigned, like the strides, which spares numba a test for negative indices
+    species: tuple[int, int] | np.ndarray
+    strides: tuple[np.uint64, ...]
+    weights: np.ndarray  # each neighbour's share of the average, by axis: 1/(2d) for equal steps
+    tau: float  # the factor of f in the update: h²/(2d) for equal steps
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    axes: Axes
+    h: np.ndarray  # the step along each axis
+    interior: np.ndarray  # boolean, shaped like the grid
+    f: np.ndarray  # (species, all nodes)
+    phi: np.ndarray  # (species, boundary nodes)
+    M: np.ndarray  # each species' largest value on the boundary nodes that touch the interior
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.interior.shape
+
+    @cached_property
+    def nodes(self) -> np.ndarray:
+        return np.flatnonzero(self.interior).astype(np.uint32)
+
+    @cached_property
+    def stencil(self) -> Stencil:
+        relative = (self.h.min() / self.h) ** 2
+        weights = relative / (2 * relative.sum())
+        species = (0, 1) if len(self.f) == 2 else np.arange(len(self.f))
+        tau = float(weights[0] * self.h[0] ** 2)
+        return Stencil(self.f, self.nodes, species, strides_of(self.shape), weights, tau)
+
+    @cached_property
+    def f_varies(self) -> bool:
+        return bool(np.ptp(self.f, axis=1).any())
+
+    @property
+    def amplification(self) -> float:
+        """How far a unit residual can move the solution, by the comparison principle."""
+        shortest_side = (self.h * (np.array(self.shape) - 1)).min()
+        return float(shortest_side**2 / (8 * self.stencil.tau))
+
+    @property
+    def gamma(self) -> float:
+        """More than the relative round-off of any one-node formula here. docs/method.md counts the operations."""
+        return (32 + 4 * len(self.f)) * ROUND_OFF
+
+    def start(self) -> np.ndarray:
+        """The paper's initial state: phi on the boundary and 0 inside."""
+        u = np.zeros(self.f.shape)
+        u[:, np.flatnonzero(~self.interior)] = self.phi
+        return u
+
+
+def strides_of(shape: tuple[int, ...]) -> tuple[np.uint64, ...]:
+    return tuple(np.uint64(math.prod(shape[axis + 1 :])) for axis in range(len(shape)))

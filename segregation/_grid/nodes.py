@@ -1,0 +1,40 @@
+"""Where the nodes are."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from .._support.text import coordinate
+
+Axes = tuple[np.ndarray, ...]
+
+
+def meant(x: float) -> Fraction:
+    """The number that a double stands for: a simple fraction like 1/3, a short decimal like 0.1234, or else itself."""
+    for candidate in Fraction(x).limit_denominator(1000), Fraction(f"{x:.15g}"):
+        if float(candidate) == x:
+            return candidate
+    return Fraction(x)
+
+
+def step(low: float, high: float, n: int) -> Fraction:
+    return (meant(high) - meant(low)) / n
+
+
+def axis_nodes(low: float, high: float, n: int) -> np.ndarray:
+    """The doubles nearest to low + i·h. np.linspace rounds twice, and so misses 0 and 0.3 for some n."""
+    first, h = meant(low), step(low, high, n)
+    denominator = first.denominator * h.denominator
+    offset, increment = first.numerator * h.denominator, h.numerator * first.denominator
+    # One division of exact integers is rounded correctly. Doubles hold integers up to 2^53, and Python's hold any.
+    small = max(denominator, abs(offset) + n * increment) < 2**53
+    numerators = offset + increment * np.arange(n + 1, dtype=float if small else object)
+    return (numerators / denominator).astype(float)
+
+
+def place(axes: Axes, node: int) -> str:
+    """Name a node, given by its flat index: 'node [0, 3], where x = 0, y = 0.3'."""
+    index = [int(i) for i in np.unravel_index(node, [len(axis) for axis in axes])]
+    values = [coordinate(axis[i], axis[0], axis[-1]) for axis, i in zip(axes, index, strict=True)]
+    point = ", ".join(f"{letter} = {value}" for letter, value in zip("xyz", values, strict=False))
+    return f"node {index}, where {point}"

@@ -1,0 +1,235 @@
+"""Ordinary data are read as their author meant them."""
+
+import copy
+import math
+import os
+import pickle
+from fractions import Fraction
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from conftest import run_python
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import interpolate
+
+from segregation import Problem, examples, minimize, solve
+from segregation._grid import discretise
+
+TP, S, B = Problem.two_phase, [(0, 1)] * 2, [(-1, 1)] * 2
+X = np.arange(11) / 10
+seeds = st.integers(0, 2**32)
+
+
+def sampled(function, n, domain=B):
+    grid = discretise(Problem(domain, (function, 0), (1, 0)), n)
+    return grid.f[0].reshape(grid.shape), np.meshgrid(*grid.axes, indexing="ij")
+
+
+def test_a_norm_is_taken_point_by_point():
+    assert minimize(TP(B, (1, 1), lambda x, y: x / np.linalg.norm([x, y])), 100).u.max() == 1.0
+
+
+@pytest.mark.parametrize(("radius", "n"), [(0.35, 40), (0.001, 100), (0.001, 400)])
+def test_a_hole_written_with_a_norm_is_a_hole(radius, n):
+    grid = discretise(TP(B, (1, 1), 1, lambda x, y: (np.linalg.norm([x, y]) > radius) & (x < 0.75)), n)
+    assert not grid.interior[n // 2, n // 2] and grid.interior[1, 1]
+
+
+def test_vectorize_does_not_truncate():
+    assert minimize(TP(S, (0, 0), np.vectorize(lambda x, y: 0 if x < 0.5 else 1.8 * (x - 0.5))), 20).u.max() == 0.9
+
+
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [
+        (lambda x, y: 2 + x * np.max([x, y]), lambda x, y: 2 + x * np.maximum(x, y)),
+        (lambda x, y: 2 + x - np.mean([x, y]), lambda x, y: 2 + (x - y) / 2),
+        (lambda x, y: 3 + y + np.dot(x, y), lambda x, y: 3 + y + x * y),
+        (lambda x, y: np.where(np.any([x > 0.9, y > 0.9]), 2 + x, 0), lambda x, y: (2 + x) * (np.maximum(x, y) > 0.9)),
+        (lambda x, y: (x > 0.9) + (y > 0.9), lambda x, y: 1.0 * (x > 0.9) + (y > 0.9)),
+        (lambda x, y: 1 + ((x > 0) - (x < 0)), lambda x, y: 1 + np.sign(x)),
+        (lambda x, y: ~((x > 0) & (y > 0)), lambda x, y: np.minimum(x, y) <= 0),
+        (lambda x, y: np.where(x > 0, 1 / x, 0), lambda x, y: (x > 0) / np.maximum(x, 1e-9)),
+        (lambda x, y: 1 + np.vectorize(lambda t: 0 if t < 0.9 else t)(x), lambda x, y: 1 + x * (x >= 0.9)),
+        (lambda x, y: np.array([2 + x]), lambda x, y: 2 + x),
+        # These work on arrays only.
+        (lambda x, y: np.ones(len(x)) + x, lambda x, y: 1 + x),
+        (lambda x, y: (x > y).astype(float), lambda x, y: x > y),
+        (lambda x, y: np.linalg.norm(np.stack([x, y], axis=1), axis=1), np.hypot),
+    ],
+)
+def test_a_function_means_what_it_returns_for_single_numbers(written, meant):
+    values, points = sampled(written, 30)
+    np.testing.assert_allclose(values, meant(*points), rtol=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("function", "most"),
+    [(lambda x, y: np.where(x > y, np.exp(x), 1), 20), (lambda x, y: np.max([x, y], 0) + 1, 17000)],
+)
+def test_a_million_nodes_take_few_calls(function, most):
+    calls = []
+    values, points = sampled(lambda x, y: calls.append(1) or function(x, y), 1000)
+    assert len(calls) <= most and np.array_equal(values, function(*points))
+
+
+@pytest.mark.parametrize(
+    "g",
+    [
+        interpolate.CubicSpline([0, 0.5, 1], [1, 0, -1]),
+        interpolate.PchipInterpolator([0, 0.5, 1], [1, 0, -1]),
+        interpolate.make_interp_spline([0, 0.5, 1], [1, 0, -1], k=1),
+        interpolate.UnivariateSpline(X, X),
+        interpolate.RegularGridInterpolator((X, X), np.subtract.outer(X, X)),
+        np.sin,
+    ],
+)
+def test_a_function_of_one_argument_is_not_given_y(g):
+    with pytest.raises(TypeError, match=r"^g is a \w+ of 1 argument.* write lambda x, y: function\(x\)"):
+        TP(S, (0, 0), g)
+
+
+def test_interpolators_work_as_they_are_or_as_the_error_advises():
+    table, points = np.subtract.outer(X, 2 * X), np.reshape(np.meshgrid(X, X, indexing="ij"), (2, -1)).T
+    spline, regular = interpolate.RectBivariateSpline(X, X, table), interpolate.RegularGridInterpolator((X, X), table)
+    scattered = interpolate.LinearNDInterpolator(points, table.ravel())
+    expected = minimize(TP(S, (1, 1), lambda x, y: x - 2 * y), 7).u
+    for g in spline, spline.ev, scattered, lambda x, y: regular(np.column_stack([x, y])):
+        np.testing.assert_allclose(minimize(TP(S, (1, 1), g), 7).u, expected, atol=1e-7)
+    line = minimize(TP([(0, 1)], (0, 0), interpolate.CubicSpline([0, 0.5, 1], [1, 0, -1])), 4)
+    np.testing.assert_allclose(np.subtract(*line.u), [1, 0.5, 0, -0.5, -1], atol=1e-7)
+
+
+MASKED = np.ma.masked_equal([1, 1, 1, 1, -999.0], -999)
+
+
+@pytest.mark.filterwarnings("ignore:Warning. converting a masked element")
+@pytest.mark.parametrize(
+    "f", [MASKED, list(MASKED), lambda x: MASKED, lambda x: np.ma.masked if x == 1 else 1, lambda x: np.ma.log(1 - x)]
+)
+def test_a_masked_value_is_not_a_number(f):
+    with pytest.raises(ValueError, match=r"f\[0\] is not finite .* x = 1"):
+        solve(Problem([(0, 1)], (f, 1), (1, 0)), 4)
+
+
+@pytest.mark.parametrize("n", [96, 98, 100])
+def test_a_slit_is_there_for_every_even_n(n):
+    problem = TP(B, (0, 0), lambda x, y: max(abs(x), abs(y)) == 1, inside=lambda x, y: (y != 0) or (x < 0))
+    assert 3.8 < minimize(problem, n).energy < 4
+
+
+def test_a_node_at_a_round_number_is_that_number():
+    assert solve(TP([(0, 1)], (0, 0), 1, lambda x: 0.3 < x < 0.7), 10).interior.nonzero()[0].tolist() == [4, 5, 6]
+    assert solve(TP(np.float32([(0.1, 0.7)]), (0, 0), 1), 6).axes[0].tolist() == [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7]
+
+
+@given(st.integers(-(10**9), 10**9), st.integers(1, 10**9), st.sampled_from([1, 3, 10, 10**5]), st.integers(2, 300))
+def test_every_node_is_the_nearest_double(low, length, denominator, n):
+    low, length = Fraction(low, denominator), Fraction(length, denominator)
+    (axis,) = discretise(TP([(float(low), float(low + length))], (0, 0), 1), n).axes
+    assert axis.tolist() == [float(low + i * length / n) for i in range(n + 1)]
+
+
+def labelled(values, dims, **coords):
+    """As much of an xarray.DataArray as the package looks at."""
+
+    class Labelled(SimpleNamespace):
+        def __array__(self, dtype=None, copy=None):
+            return values
+
+    return Labelled(dims=dims, coords=coords)
+
+
+def test_labels_that_contradict_the_position_are_refused():
+    table = np.add.outer(X, 2 * X)
+    assert np.array_equal(sampled(labelled(table, ("x", "y"), x=X), 10, S)[0], table)
+    with pytest.raises(ValueError, match=r"^g has the axes \['y', 'x'\].*transpose\(..., 'x', 'y'\)"):
+        TP(S, (0, 0), labelled(table, ("y", "x")))
+    with pytest.raises(ValueError, match=r"^f\[1\] has coordinates along 'y' that do not rise"):
+        TP(S, (0, labelled(table, ("x", "y"), y=X[::-1])), 1)
+
+
+def test_a_default_meshgrid_gets_its_hint():
+    with pytest.raises(ValueError, match=r'g has shape \(6, 11\).*indexing="ij"'):
+        solve(TP(S, (0, 0), np.meshgrid(X, X[::2])[0]), (10, 5))
+
+
+def test_round_off_is_judged_in_the_precision_of_the_data():
+    wave = np.sin(np.pi * np.linspace(0, 1, 21, dtype="f4"))
+    for f in wave, lambda x: np.sin(np.pi * np.float32(x)), lambda x: np.sin(np.pi * np.float32(math.fabs(x))):
+        assert solve(Problem([(0, 1)], (f, 1), (1, 0)), 20).converged
+    assert solve(Problem([(0, 1)], (1, 1), (abs(wave), 1)), 20).u[0, -1] == 0
+    for f in wave.astype(float), wave - np.float32(1e-4):
+        with pytest.raises(ValueError, match="is negative"):
+            solve(Problem([(0, 1)], (f, 1), (1, 0)), 20)
+
+
+def polynomial_data(seed, d):
+    """A symmetric box, its n, and a formula that gives the same doubles for numbers and for arrays."""
+    rng = np.random.default_rng(seed)
+    sides, slopes, radius = rng.integers(5, 30, d) / 10, rng.normal(size=d), rng.integers(0, 4) / 10
+    data = {
+        "f": lambda *p: 3 * abs(p[0] - 0.1) + (p[-1] <= 0.3),
+        "g": lambda *p: sum(a * x for a, x in zip(slopes, p, strict=True)) + p[0] * p[-1] * 0.3,
+        "inside": lambda *p: (sum(x * x for x in p) >= radius**2) | (p[0] > 0),
+    }
+    return [(-side, side) for side in sides], rng.integers(4, [0, 120, 60, 14][d], d), data
+
+
+def solved(domain, n, data):
+    return minimize(TP(domain, (data["f"], 2), data["g"], data["inside"]), n, 1e-9)
+
+
+@given(seeds, st.integers(1, 3))
+def test_scalar_functions_array_functions_and_arrays_give_one_solution(seed, d):
+    domain, n, data = polynomial_data(seed, d)
+    expected = solved(domain, n, data)
+    points = np.meshgrid(*expected.axes, indexing="ij")
+    for rewrite in (
+        lambda function: lambda *p: float(function(*map(float, p))),
+        lambda function: lambda *p: function(*p).reshape(len(p[0])),
+        lambda function: function(*points),
+    ):
+        assert np.array_equal(solved(domain, n, {key: rewrite(data[key]) for key in data}).u, expected.u)
+
+
+@given(seeds, st.integers(1, 3))
+def test_mirrored_data_give_the_mirrored_solution(seed, d):
+    domain, n, data = polynomial_data(seed, d)
+    mirrored = {key: lambda x, *rest, key=key: data[key](-x, *rest) for key in data}
+    first, second = solved(domain, n, data), solved(domain, n, mirrored)
+    assert np.array_equal(first.interior[::-1], second.interior)
+    assert abs(first.u[:, ::-1] - second.u).max() <= first.error_bound + second.error_bound
+
+
+@pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda value: pickle.loads(pickle.dumps(value))])
+def test_problems_and_solutions_travel_between_processes_and_stay_read_only(duplicate):
+    for problem in examples.interval(8, X), examples.square(4, 12):
+        solution, copied = minimize(problem, 10), duplicate(minimize(duplicate(problem), 10))
+        assert np.array_equal(copied.u, solution.u) and repr(copied) == repr(solution)
+        assert not any(a.flags.writeable for a in (copied.u, copied.interior, *copied.axes, duplicate(problem).f[1]))
+
+
+@pytest.mark.parametrize("encoding", ["cp1251", "cp932", "ascii"])
+def test_summaries_print_in_any_code_page(tmp_path, encoding):
+    code = "from segregation import *\nfrom segregation.examples import square\n"
+    code += "print(p := square(4, 12), solve(p, 5), check(p, 5))"
+    result = run_python("-c", code, cwd=tmp_path, env=os.environ | {"PYTHONIOENCODING": encoding}, encoding=encoding)
+    assert result.returncode == 0 and "(d/h^2)*distance" in result.stdout and "intervals of [0, 1]" in result.stdout
+
+
+def test_a_summary_says_when_the_bound_is_not_small():
+    tiny = solve(TP(S, (0, 0), lambda x, y: 1e-7 * (1 + x)), 20)
+    assert tiny.converged and tiny.iterations == 1 and "not small beside the data" in repr(tiny)
+    assert "not small" not in repr(solve(examples.square(4, 12), 20))
+
+
+def test_a_distant_domain_prints_as_two_numbers():
+    problem = TP([(4e6, 4e6 + 1)], (0, lambda x: 4e6 + 0.6 - x), 1)
+    assert "(4000000, 4000001)" in repr(problem) and "[4000000, 4000001]" in repr(
+        solve(TP(problem.domain, (0, 0), 1), 4)
+    )
+    with pytest.raises(ValueError, match=r"x = 4000000\.75"):
+        solve(problem, 4)
