@@ -1,15 +1,16 @@
 """The scheme of A. Arakelyan, "Convergence Analysis of a Numerical Algorithm for Spatial Segregation
 of Two Population Densities".
 
-The stable interface is the names below, `segregation.examples` and `segregation.plots`.
+`scheme.py` and `energy.py` are the paper. docs/interface.md lists the stable interface.
 """
 
-from ._check import check
-from ._energy import J_h
-from ._minimize import minimize
 from ._problem import Problem
 from ._solution import Solution
-from ._solve import solve
+from ._solvers.literal import iterates
+from ._solvers.minimize import minimize
+from ._solvers.solve import solve
+from .energy import J_h
+from .evidence.floating import check
 
 __version__ = "1.1.0"
-__all__ = ["J_h", "Problem", "Solution", "check", "minimize", "solve"]
+__all__ = ["J_h", "Problem", "Solution", "check", "iterates", "minimize", "solve"]

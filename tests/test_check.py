@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
-
-from segregation import Problem, check, examples, solve
 from segregation._check import audit
 from segregation._energy import functional
+from segregation._scheme import sweep
+
+from segregation import Problem, check, examples, solve
 from segregation._grid import discretise
 from segregation._lab import controls, symbolic
-from segregation._scheme import sweep
 
 GRID = discretise(examples.square(4, 12), 20)
 

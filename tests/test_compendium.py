@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from conftest import ROOT, run_python
 from pictures import differences
-
 from segregation._lab.watched import FIGURE_1
+
 from segregation._runner import catalogue, summary
 
 RUNS = catalogue.load(ROOT)

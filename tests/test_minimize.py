@@ -5,10 +5,11 @@ import pytest
 import reference
 
 from segregation import Problem, examples, minimize, solve
-from segregation._energy import densities, energy
 from segregation._grid import discretise
-from segregation._lab.controls import random_problem
-from segregation._multigrid import multigrid
+from segregation._solvers.multigrid import multigrid
+from segregation._solvers.wavefront import densities
+from segregation.energy import energy
+from segregation.evidence.controls import random_problem
 
 
 def assert_limit_of_the_sweeps(problem, n):

@@ -11,7 +11,6 @@ import nbformat
 import pytest
 from conftest import ROOT, run_python
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
-
 from segregation._lab.page import numbers
 
 TOY = """

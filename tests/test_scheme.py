@@ -8,11 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from segregation import J_h, Problem, check, examples, minimize, solve
-from segregation._bound import error_bound
 from segregation._grid import discretise
-from segregation._lab import exact
-from segregation._lab.controls import random_problem
-from segregation._scheme import Literal, sweep
+from segregation._solvers.bound import error_bound
+from segregation._solvers.literal import Literal
+from segregation.evidence import exact
+from segregation.evidence.controls import random_problem
+from segregation.scheme import sweep
 
 seeds = st.integers(0, 2**32)
 
@@ -39,11 +40,11 @@ def test_single_sweeps_match_plain_python(d, m, holes):
         compiled, source = grid.start(), grid.start()
         for count in 1, 2, 3:
             expected, change = reference.sweeps(problem, n, count)
-            assert sweep(compiled, *grid.stencil) == pytest.approx(change, abs=1e-14)
+            assert sweep(compiled, grid.stencil, None) == pytest.approx(change, abs=1e-14)
             np.testing.assert_allclose(compiled.reshape(expected.shape), expected, rtol=0, atol=1e-14)
             np.testing.assert_allclose(after(problem, n, count).u, expected, rtol=0, atol=1e-14)
             # The proofs are about the source, so the compiled kernel must be the same function.
-            sweep.py_func(source, *grid.stencil)
+            sweep.py_func(source, grid.stencil, None)
             assert np.array_equal(source, compiled)
 
 

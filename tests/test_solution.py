@@ -9,8 +9,8 @@ import pytest
 from conftest import ROOT
 
 from segregation import Solution, examples, minimize, solve
-from segregation._lab.controls import random_problem
 from segregation._support.text import rounded_up
+from segregation.evidence.controls import random_problem
 from segregation.plots import plot
 
 

@@ -4,34 +4,37 @@ A node on the anti-diagonal i + j = s needs the new values on s - 1 and the old 
 nothing on s itself. So w = u1 - u2 is stored by anti-diagonals, and each is updated in one loop.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ._energy import densities
-from ._grid import Grid
-from ._support.jit import jit
+from .._grid import Grid
+from .._support.jit import jit
 
 LINE = 8  # doubles in a cache line
 DEPTH = 8  # sweeps in flight at once, each two diagonals behind the last, so that data stay in cache
 
 
+class Layout(NamedTuple):
+    load1: np.ndarray  # f1·tau
+    load2: np.ndarray
+    runs: np.ndarray  # a row for each: where it starts in w, where its neighbours and loads do, and its length
+    first_run: np.ndarray  # of each diagonal
+    weights: np.ndarray
+
+
 @jit
-def _sweeps(
-    w: np.ndarray,
-    loads: tuple,
-    runs: np.ndarray,
-    first_run: np.ndarray,
-    weights: np.ndarray,
-    count: int,
-    witness: int,
-) -> np.ndarray:
+def _sweeps(w: np.ndarray, layout: Layout, count: int, witness: int) -> np.ndarray:
     """Sweep `count` times. Returns w[witness] at the start and after each sweep."""
+    load1, load2, runs, first_run, weights = layout
     trace = np.full(count + 1, w[witness])
     across, along, one = weights[0], weights[1], np.uint64(1)  # unsigned indices let the loop vectorise
-    load1, load2 = loads[0], loads[1]
     diagonals = len(first_run) - 1
     for done in range(0, count, DEPTH):
         for front in range(diagonals + 2 * DEPTH):
-            for lag in range(max(0, (front - diagonals) // 2 + 1), min(DEPTH, count - done, front // 2 + 1)):
+            finished = max(0, (front - diagonals) // 2 + 1)  # of the sweeps in flight
+            begun = min(DEPTH, count - done, front // 2 + 1)
+            for lag in range(finished, begun):
                 diagonal = front - 2 * lag
                 for r in range(first_run[diagonal], first_run[diagonal + 1]):
                     at, behind, ahead, load_at, length = runs[r, 0], runs[r, 1], runs[r, 2], runs[r, 3], runs[r, 4]
@@ -92,8 +95,9 @@ class Wavefront:
             loads, load_at = [self._by_diagonals(f * grid.stencil.tau) for f in grid.f], at
         else:  # every run reads the same few values, which stay in cache
             loads, load_at = [_aligned(max(grid.shape), f[0] * grid.stencil.tau) for f in grid.f], np.zeros_like(at)
-        runs = np.column_stack([at, origin[diagonal - 1] + row - 1, origin[diagonal + 1] + row, load_at, end - at])
-        self.layout = tuple(loads), runs.astype(np.uint64), np.searchsorted(diagonal, s), grid.stencil.weights
+        behind, ahead = origin[diagonal - 1] + row - 1, origin[diagonal + 1] + row
+        runs = np.column_stack([at, behind, ahead, load_at, end - at]).astype(np.uint64)
+        self.layout = Layout(loads[0], loads[1], runs, np.searchsorted(diagonal, s), grid.stencil.weights)
         self.witness = 0
 
     def _by_diagonals(self, values: np.ndarray) -> np.ndarray:
@@ -105,16 +109,25 @@ class Wavefront:
         unmeasured = count - 1
         if unmeasured:
             self.saved[:] = self.w
-            trace = _sweeps(self.w, *self.layout, unmeasured, self.witness)
+            trace = _sweeps(self.w, self.layout, unmeasured, self.witness)
             moved = np.abs(np.diff(np.maximum([trace, -trace], 0))).max(axis=0)
             if (moved < tol).any():
                 unmeasured = int(np.argmax(moved < tol))
                 self.w[:] = self.saved
-                _sweeps(self.w, *self.layout, unmeasured, self.witness)
+                _sweeps(self.w, self.layout, unmeasured, self.witness)
         self.saved[:] = self.w
-        _sweeps(self.w, *self.layout, 1, self.witness)
+        _sweeps(self.w, self.layout, 1, self.witness)
         self.witness, change = _largest_change(self.saved, self.w)
         return unmeasured + 1, change
 
     def state(self) -> np.ndarray:
         return densities(self.w[self.position])
+
+
+def densities(w: np.ndarray) -> np.ndarray:
+    """u1 and u2 from w = u1 - u2: equation (11)."""
+    u = np.empty((2, *w.shape))
+    np.maximum(w, 0, out=u[0])
+    u[0] += 0.0  # turns -0.0 into 0.0
+    np.subtract(u[0], w, out=u[1])
+    return u

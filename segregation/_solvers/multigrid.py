@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ._grid import Grid
-from ._support.jit import jit
-from ._vcycle import Network, frame_of
+from .._grid import Grid
+from .._support.jit import jit
+from .vcycle import Network, frame_of
 
 ONE = np.uint64(1)
 SMOOTHING_STEPS, DAMPING = 3, 0.8
@@ -171,9 +171,10 @@ def _start(w: np.ndarray, f: np.ndarray, interior: np.ndarray, h: np.ndarray, M:
     np.copyto(w, _apply(up, v), where=interior.ravel())
 
 
-def multigrid(grid: Grid, w: np.ndarray) -> Iterator[tuple[float, float]]:
+def multigrid(grid: Grid, w: np.ndarray, nested: bool = True) -> Iterator[tuple[float, float]]:
     """`_cycles` from a nested start. On entry w is the paper's start."""
     f = grid.f if grid.f_varies else grid.f[:, : grid.shape[-1]].copy()
     problem = w, f, grid.interior, grid.h, grid.M
-    _start(*problem)
+    if nested:
+        _start(*problem)
     return _cycles(*problem)

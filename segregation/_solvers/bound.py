@@ -1,29 +1,20 @@
 """A guaranteed bound on the distance to the discrete minimiser. docs/method.md derives it."""
 
-from typing import Any
-
 import numpy as np
 
-from ._grid import Grid
-from ._support.jit import jit
+from .._grid import Grid
+from .._grid.flat import Stencil
+from .._support.jit import jit
 
 
 @jit
-def _largest_residual(
-    u: np.ndarray,
-    f: np.ndarray,
-    nodes: np.ndarray,
-    species: Any,
-    strides: tuple,
-    weights: np.ndarray,
-    tau: float,
-    gamma: float,
-) -> float:
+def _largest_residual(u: np.ndarray, stencil: Stencil, gamma: float) -> float:
     """An upper bound on the distance from u to its Jacobi update Tu, true in spite of round-off.
 
     Tu - u is formed from differences of neighbours. Its round-off is then relative to those
     differences, which are O(h), and not to u itself.
     """
+    f, nodes, species, strides, weights, tau = stencil
     pull = np.empty(len(u))
     largest = 0.0
     for node in nodes:
@@ -54,4 +45,4 @@ def error_bound(grid: Grid, u: np.ndarray) -> float:
         return np.inf
     gamma = grid.gamma
     underflow = 32 * len(u) * np.finfo(float).smallest_subnormal if grid.M.any() or u.any() else 0
-    return float((_largest_residual(u, *grid.stencil, gamma) + underflow) * grid.amplification * (1 + gamma))
+    return float((_largest_residual(u, grid.stencil, gamma) + underflow) * grid.amplification * (1 + gamma))

@@ -12,7 +12,7 @@ loops vectorise, indices are unsigned and the column step is known when compilin
 
 import numpy as np
 
-from ._support.jit import jit
+from .._support.jit import jit
 
 ONE = np.uint64(1)
 TINY = np.float32(1e-30)  # a frozen node has no conductance, and 0/TINY is 0

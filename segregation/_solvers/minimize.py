@@ -1,20 +1,20 @@
 """`minimize`: the limit of the paper's iteration, to a guaranteed accuracy."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import numpy as np
 
-from ._bound import error_bound
-from ._energy import densities
-from ._grid import Grid, discretise
-from ._multigrid import multigrid
-from ._problem import Problem
-from ._scheme import Literal
-from ._solution import Solution
-from ._solve import batches, conclude
-from ._support.arguments import positive
-from ._support.progress import Progress
+from .._grid import Grid, Intervals, State, discretise, initial_state
+from .._problem import Problem
+from .._solution import Solution
+from .._support.arguments import positive
+from .._support.progress import Progress
+from .bound import error_bound
+from .literal import Literal
+from .multigrid import multigrid
+from .result import conclude, warn_unless_converged
+from .solve import _batches
+from .wavefront import densities
 
 DEFAULT_ACCURACY = 1e-8  # relative to the largest boundary value
 PATIENCE = 3  # steps at the level of round-off, and without a better bound, before giving up
@@ -23,7 +23,9 @@ PATIENCE = 3  # steps at the level of round-off, and without a better bound, bef
 Steps = Iterator[tuple[int, float, float]]
 
 
-def minimize(problem: Problem, n: Any = 100, accuracy: float | None = None) -> Solution:
+def minimize(
+    problem: Problem, n: Intervals = 100, accuracy: float | None = None, *, start: State | None = None
+) -> Solution:
     """The discrete minimiser, with `error_bound` at most `accuracy`: by default 1e-8 of the largest boundary value.
 
     Two species in 1D or 2D are solved by multigrid, at a cost proportional to the number of nodes.
@@ -37,7 +39,9 @@ def minimize(problem: Problem, n: Any = 100, accuracy: float | None = None) -> S
     if accuracy is None:
         accuracy = DEFAULT_ACCURACY * float(grid.M.max())
     method = "multigrid" if len(grid.f) == 2 and len(grid.shape) <= 2 else "sweeps"
-    steps, state = _by_multigrid(grid) if method == "multigrid" else _by_sweeps(grid, accuracy)
+    first = initial_state(grid, start)
+    steps, state = _by_multigrid(grid, first, start is None) if method == "multigrid" else _by_sweeps(grid, first)
+    del first
     floor = 4 * grid.gamma * grid.M.max() * grid.amplification  # round-off alone keeps the bound below this
     stop, best, stalled = "cap", np.inf, 0
     with Progress() as progress:
@@ -54,19 +58,20 @@ def minimize(problem: Problem, n: Any = 100, accuracy: float | None = None) -> S
     del steps  # frees the multigrid hierarchy
     if stop != "accuracy":
         bound = error_bound(grid, u := state())
-    return conclude(grid, u, method, iterations, stop, change, bound, cap="the iteration cap")
+    solution = conclude(grid, u, method, iterations, stop, change, bound)
+    warn_unless_converged(solution, cap="the iteration cap")
+    return solution
 
 
-def _by_multigrid(grid: Grid) -> tuple[Steps, Callable[[], np.ndarray]]:
-    w = np.zeros(grid.interior.size)
-    w[~grid.interior.ravel()] = grid.phi[0] - grid.phi[1]
+def _by_multigrid(grid: Grid, u: np.ndarray, nested: bool) -> tuple[Steps, Callable[[], np.ndarray]]:
+    w = u[0] - u[1]
     cap = 200 + 4 * sum(grid.shape)  # enough for a free boundary to cross the grid at one node a cycle
-    cycles = zip(range(1, cap + 1), multigrid(grid, w), strict=False)
+    cycles = zip(range(1, cap + 1), multigrid(grid, w, nested), strict=False)
     return ((k, change, residual * grid.amplification) for k, (change, residual) in cycles), lambda: densities(w)
 
 
-def _by_sweeps(grid: Grid, accuracy: float) -> tuple[Steps, Callable[[], np.ndarray]]:
-    scheme = Literal(grid, grid.start())
+def _by_sweeps(grid: Grid, u: np.ndarray) -> tuple[Steps, Callable[[], np.ndarray]]:
+    scheme = Literal(grid, u)
     cap = int(1000 + 1000 * grid.amplification)  # the error falls by e in fewer sweeps than the amplification
-    sweeps = batches(scheme, grid, 0.0, cap, aim=accuracy / grid.amplification)
+    sweeps = _batches(scheme, grid, 1e-300, cap)
     return ((k, change, error_bound(grid, scheme.u)) for k, change in sweeps), scheme.state

@@ -1,0 +1,1 @@
+"""`solve`, `iterates` and `minimize`, and their fast paths."""

@@ -1,0 +1,77 @@
+"""The scheme as it is written, one sweep at a time, with the paper's rule or a reader's."""
+
+import inspect
+import numbers
+import reprlib
+import warnings
+from collections.abc import Callable, Iterator
+
+import numba
+import numpy as np
+
+from .. import scheme
+from .._grid import Grid, Intervals, State, discretise, initial_state
+from .._problem import Problem
+from ..scheme import Node, Rule, sweep
+
+
+def iterates(
+    problem: Problem, n: Intervals = 100, *, start: State | None = None, update: Rule = scheme.update
+) -> Iterator[np.ndarray]:
+    """The state after sweep 1, 2, and so on without end: each a new array, shaped like `Solution.u`."""
+    grid = discretise(problem, n)
+    u, advance = initial_state(grid, start), sweeper(grid, update)
+
+    def states() -> Iterator[np.ndarray]:  # inside, so that bad arguments are refused at the call
+        while True:
+            advance(u)
+            yield u.reshape(-1, *grid.shape).copy()
+
+    return states()
+
+
+def sweeper(grid: Grid, update: Rule) -> Callable[[np.ndarray], float]:
+    """A function that sweeps a state once, in place, and returns the largest change."""
+    if update is scheme.update:
+        return lambda u: sweep(u, grid.stencil, None)
+    rule = plain_rule(update)
+    result = rule(Node(1.0, 0.25, 0.5, grid.stencil.tau, 0.5, 0.0, 0))  # a mistake shows best outside compiled code
+    if not isinstance(result, numbers.Real):
+        raise TypeError(f"update must return one number, the new density; got {reprlib.repr(result)}")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            # Compiled anew each time, since numba would keep the old values of the rule's global variables.
+            loop, compiled = numba.njit(sweep.py_func), numba.njit(error_model="numpy")(rule)
+            loop(grid.start(), grid.stencil._replace(nodes=grid.nodes[:0]), compiled)
+    except Exception:  # numba knows only part of Python; the rest runs too, but slowly
+        loop, compiled = sweep.py_func, rule
+    return lambda u: loop(u, grid.stencil, compiled)
+
+
+def plain_rule(update: Rule) -> Rule:
+    """The Python function behind a rule, which must take one Node."""
+    rule = getattr(update, "py_func", update)
+    try:
+        inspect.signature(rule).bind(None)
+    except (TypeError, ValueError):
+        raise TypeError(
+            f"update must be a function of one argument, like `lambda node: max(node.average, 0)`; got {update!r}"
+        ) from None
+    return rule
+
+
+class Literal:
+    """Advances the state u by the paper's rule."""
+
+    updates_per_call = 4_000_000  # a jitted call cannot be interrupted, so it is kept short
+
+    def __init__(self, grid: Grid, u: np.ndarray) -> None:
+        self.grid, self.u = grid, u
+
+    def advance(self, count: int, tol: float) -> tuple[int, float]:
+        """Sweep at most `count` times, or until a change is below tol. Returns the sweeps and last change."""
+        return scheme.sweep_until(self.u, self.grid.stencil, count, tol)
+
+    def state(self) -> np.ndarray:
+        return self.u

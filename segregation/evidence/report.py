@@ -1,0 +1,74 @@
+"""The statements that the checks test, and what `check` reports about them."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .._support.text import printable
+
+
+class Statement(NamedTuple):
+    formula: str
+    breach: str  # says what the two numbers of a violation are
+
+
+STATEMENTS = {
+    "disjointness": Statement("at most one density is positive", "two densities are {:.6g} and {:.6g}"),
+    "stability": Statement("0 <= u_l <= M_l", "a density is {:.9g} and its M_l is {:.9g}"),
+    "descent": Statement("J_p - J_(p+1) >= (d/h²)·distance(old, new)²", "J_p fell by {:.6g}, less than {:.6g}"),
+    "identity": Statement("the identity of Case 1", "J_p fell by {:.6g}, not by {:.6g}"),
+    "total": Statement("a sweep's decreases add up to that of J_h", "they add up to {:.6g}, but J_h fell by {:.6g}"),
+    "squares": Statement("the squared updates sum to at most (h²/d)·(J_0 - J_p)", "the sum is {:.6g}, above {:.6g}"),
+}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Report:
+    """What `check` saw. Print it, plot it, or read `passed` and `violations`.
+
+    violations: for each statement that was checked, how often it failed.
+    first: for each statement that failed, the sweep, node and values of its first failure.
+    cases: how many updates left the node to each species and, last, empty.
+    M: each species' upper bound: its largest value on the boundary or in the start.
+    history: arrays with one entry per sweep. "J" is J_h and "change" the largest change. "min" and "max"
+        have a column per species, over the interior nodes. "overlap" is the most that a second species
+        holds at any node.
+    """
+
+    sweeps: int
+    converged: bool
+    cases: tuple[int, ...]
+    violations: dict[str, int]
+    first: dict[str, str]
+    M: tuple[float, ...]
+    history: dict[str, np.ndarray]
+
+    @property
+    def updates(self) -> int:
+        return sum(self.cases)
+
+    @property
+    def passed(self) -> bool:
+        return not self.first
+
+    def __repr__(self) -> str:
+        ending = ""
+        if not self.converged:
+            ending = ", cut short by " + ("max_sweeps" if np.isfinite(self.history["J"][-1]) else "a blow-up")
+        holders = ", ".join(f"u{l + 1} > 0: {count:,}" for l, count in enumerate(self.cases[:-1]))
+        lines = [
+            f"{self.updates:,} node updates in {self.sweeps} sweeps{ending}",
+            *verdict_lines(self.violations, self.first),
+            f"updates ending with {holders}, all zero: {self.cases[-1]:,}",
+        ]
+        return printable("\n".join(lines))
+
+
+def verdict_lines(violations: dict[str, int], first: dict[str, str]) -> list[str]:
+    lines = []
+    for name, count in violations.items():
+        lines.append(f"{'FAILS' if count else 'holds'}  {name}: {STATEMENTS[name].formula}")
+        if count:
+            lines.append(f"       {count:,} violations, first in {first[name]}")
+    return lines
