@@ -10,7 +10,8 @@ from ._solvers.literal import iterates
 from ._solvers.minimize import minimize
 from ._solvers.solve import solve
 from .energy import J_h
+from .evidence.certificate import certify
 from .evidence.floating import check
 
 __version__ = "1.1.0"
-__all__ = ["J_h", "Problem", "Solution", "check", "iterates", "minimize", "solve"]
+__all__ = ["J_h", "Problem", "Solution", "certify", "check", "iterates", "minimize", "solve"]

@@ -2,12 +2,16 @@
 
 import base64
 import io
+import logging
 from typing import Any
 
 import matplotlib.style
 from cycler import cycler
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
+
+# On a new machine matplotlib may announce its font cache, which would become a notebook's output.
+logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
 
 # Okabe and Ito's palette for colour-blind readers, ordered so that dark and light alternate.
 COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"]
@@ -46,10 +50,9 @@ def label_sizes(ax: Any) -> None:
 class Picture(Figure):
     """A figure that pyplot does not track, and that Jupyter shows once, with a text description."""
 
-    description = "A figure"
-
-    def __init__(self, height: float, width: float = WIDTH) -> None:
+    def __init__(self, height: float, width: float = WIDTH, description: str = "A figure") -> None:
         super().__init__(figsize=(width, height), layout="constrained")
+        self.description = description
 
     def savefig(self, *args: Any, **options: Any) -> None:
         with matplotlib.style.context(STYLE):

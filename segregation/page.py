@@ -9,21 +9,33 @@ import json
 import math
 import os
 import re
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, TypeAlias, get_args
 
 import matplotlib.style
 import numpy as np
 from IPython.display import display
-from tabulate import tabulate
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
-from .._style import STYLE, Picture
-from .measure import points
+from ._drawing.explorer import explore
+from ._solution import Solution
+from ._style import STYLE, Picture
+from ._support.text import markdown_table, plain
+from .evidence.measure import points
+from .evidence.report import Report
+
+__all__ = ["claim", "explore", "nodal", "numbers", "publish", "say", "stacked", "table"]
+
+Columns: TypeAlias = Mapping[str, ArrayLike]
+Data: TypeAlias = Columns | Solution | Report
+Strength: TypeAlias = Literal["proved", "certified", "observed"]
 
 matplotlib.style.use(STYLE)
 
 
-def numbers(**parameters: Any) -> list[Any]:
+def numbers(**parameters: object) -> list[Any]:
     """The values as numbers, or lists of them. papermill delivers 1e-6 and [1, 2] as text by some routes."""
 
     def convert(value: Any) -> Any:
@@ -46,39 +58,43 @@ def numbers(**parameters: Any) -> list[Any]:
 
 def say(text: str) -> None:
     """Show Markdown. As an output it is recomputed, and guarded, like any number."""
-    display({"text/markdown": text, "text/plain": text}, raw=True)
+    display({"text/markdown": text, "text/plain": plain(text)}, raw=True)
 
 
-def table(header: list[str], rows: Any) -> None:
-    say(tabulate([[str(cell) for cell in row] for row in rows], header, tablefmt="github", disable_numparse=True))
+def table(header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
+    say(markdown_table(header, rows))
 
 
-def publish(picture: Picture, name: str, caption: str, data: dict[str, Any], **more_data: dict[str, Any]) -> None:
-    """Show a figure. The runner also gets its PNG, its PDF, and its columns of numbers as CSV."""
+def publish(picture: Figure, name: str, caption: str, data: Data, **more_data: Data) -> None:
+    """Show a figure. The runner also gets its PNG, its PDF, and its numbers as CSV."""
+    if not isinstance(picture, Picture):
+        raise TypeError("picture must be a plots.Picture, or come from a function of segregation.plots")
     if not re.fullmatch(r"[A-Za-z0-9][\w-]*", name, re.ASCII):
         raise ValueError(f"name must be letters, digits, - and _, because it names files; got {name!r}")
-    picture.description = caption
+    picture.description = plain(caption)
     display(picture)
     say(f"*{caption}*")
     if (folder := _output()) is None:
         return
     (folder / f"{name}.png").write_bytes(picture.png(dpi=200))
     picture.savefig(folder / f"{name}.pdf", metadata={"CreationDate": None, "Creator": None, "Producer": None})
-    tables = {f"{name}.csv": data} | {f"{name}_{key}.csv": columns for key, columns in more_data.items()}
-    for file, columns in tables.items():
+    tables = {f"{name}.csv": data} | {f"{name}_{key}.csv": part for key, part in more_data.items()}
+    for file, part in tables.items():
+        columns = _columns(part)
         values = np.column_stack([np.ravel(column) for column in columns.values()]).astype(float)
         with (folder / file).open("w", encoding="utf-8", newline="\n") as stream:
             np.savetxt(stream, values, fmt="%.8g", delimiter=",", header=",".join(columns), comments="")
     _record("figures", {"name": name, "caption": caption, "data": list(tables)})
 
 
-def nodal(solution: Any) -> dict[str, np.ndarray]:
-    """A solution as columns for `publish`."""
-    coordinates = dict(zip("xyz", points(solution), strict=False))
-    return coordinates | {f"u{l + 1}": density for l, density in enumerate(solution.u)}
+def nodal(solution: Solution, every: int = 1) -> dict[str, np.ndarray]:
+    """A solution as columns for `publish`, at one node in `every` along each axis."""
+    columns = dict(zip("xyz", points(solution), strict=False))
+    columns |= {f"u{l + 1}": density for l, density in enumerate(solution.u)}
+    return {key: values[(slice(None, None, every),) * values.ndim] for key, values in columns.items()}
 
 
-def stacked(parts: list[dict[str, Any]]) -> dict[str, np.ndarray]:
+def stacked(parts: Sequence[Columns]) -> dict[str, np.ndarray]:
     """Several sets of columns, one below the other. A single number fills its column."""
     filled = [dict(zip(part, np.broadcast_arrays(*part.values()), strict=True)) for part in parts]
     return {key: np.concatenate([part[key].ravel() for part in filled]) for key in parts[0]}
@@ -92,18 +108,41 @@ def claim(
     evidence: str,
     tolerance: str,
     control: str,
-    holds: Any,
-    control_rejected: Any,
+    holds: bool,
+    control_rejected: bool,
+    strength: Strength = "observed",
+    checks: Sequence[bool] | None = None,
 ) -> None:
-    """Add a row to the table of claims. `where` is its place in the paper, or None for an extension."""
+    """Add a row to the table of claims. `where` is its place in the paper, or None for an extension.
+
+    `checks` are the outcomes that a proof or a certificate predicts: by default, that the claim holds. If one
+    of them fails, or the control is not rejected, the strength falls to "observed".
+    """
+    if strength not in get_args(Strength):
+        raise ValueError(f"strength must be one of {', '.join(get_args(Strength))}; got {strength!r}")
     verdict = "inconclusive" if not control_rejected else "holds" if holds else "does not hold"
+    if strength != "observed" and not (control_rejected and all([holds] if checks is None else checks)):
+        evidence += f" It is not graded {strength}, because a check failed."
+        strength = "observed"
     control += " (rejected)" if control_rejected else " (NOT rejected)"
     say(
         f"> **{name}.** {statement}\n>\n> - Evidence: {evidence}\n> - Tolerance: {tolerance}\n"
-        f"> - Control: {control}\n> - Computed verdict: **{verdict}**"
+        f"> - Control: {control}\n> - Computed verdict: **{verdict}** ({strength})"
     )
     row = {"name": name, "claim": statement, "where": where, "evidence": evidence, "tolerance": tolerance}
-    _record("claims", row | {"control": control, "verdict": verdict})
+    _record("claims", row | {"control": control, "verdict": verdict, "strength": strength})
+
+
+def _columns(data: Data) -> Columns:
+    if isinstance(data, Solution):
+        return nodal(data)
+    if not isinstance(data, Report):
+        return data
+    sweeps = np.unique(np.geomspace(1, data.sweeps, 200).round().astype(int))  # as the logarithmic axis shows them
+    columns = {"sweep": sweeps} | {key: data.history[key][sweeps - 1] for key in ("J", "change", "overlap")}
+    for key in "min", "max":
+        columns |= {f"{key}_u{l + 1}": values for l, values in enumerate(data.history[key][sweeps - 1].T)}
+    return columns
 
 
 def _output() -> Path | None:

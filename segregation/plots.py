@@ -1,102 +1,113 @@
-"""A picture of any solution."""
+"""Pictures of solutions, checks and studies. Each call returns a figure, which Jupyter shows and `savefig` writes."""
 
-from typing import Any
+import math
+from collections.abc import Mapping, Sequence
 
 import matplotlib.style
 import numpy as np
-from matplotlib.colors import to_rgb
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch, PathPatch
-from scipy.ndimage import distance_transform_edt
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
 
+from ._drawing import checks, densities
 from ._solution import Solution
-from ._style import COLOURS, STYLE, VACUUM, Picture
-from ._support.masks import with_neighbours
+from ._style import MARKERS, STYLE, WIDTH, Picture, label_sizes
+from .evidence.measure import order
+from .evidence.report import Report
 
-__all__ = ["plot"]
-
-_BANDS = 5
+__all__ = ["Picture", "gallery", "orders", "plot", "surfaces"]
 
 
-def plot(solution: Solution, ax: Any = None) -> Figure:
-    """Draw the densities in 1D, the territories in 2D, or the three central slices in 3D.
+@matplotlib.style.context(STYLE)
+def plot(solution: Solution | Report, ax: Axes | Sequence[Axes] | np.ndarray | None = None) -> Figure:
+    """Draw a solution, or what `check` saw.
 
-    A vacuum is hatched, and a territory darkens in five equal bands up to the largest density.
-    `ax` is a matplotlib Axes to draw in, or three of them in 3D. Returns the figure, which Jupyter
-    displays and `savefig` writes.
+    A solution is drawn as densities in 1D, territories in 2D, or three central slices in 3D. A vacuum is hatched,
+    and a territory darkens in five equal bands up to the largest density. A report is drawn as J_p, the range of
+    each density, and the overlap. `ax` is a matplotlib Axes to draw in, or three of them for slices or a report.
     """
-    if not isinstance(solution, Solution):
-        raise TypeError(f"solution must be a Solution, got {type(solution).__name__}")
-    d = len(solution.axes)
-    count = 3 if d == 3 else 1
-    with matplotlib.style.context(STYLE):
-        if ax is None:
-            picture = Picture(*{1: (3, 4.8), 2: (4, 4.4), 3: (2.7, 7.2)}[d])
-            picture.description = f"The densities of {len(solution.u)} species in {d}D; any vacuum is hatched."
-            ax = picture.subplots(1, count)
-        panels = np.ravel(ax)
-        if len(panels) != count:
-            raise ValueError(f"ax must hold {count} Axes for a solution in {d}D, got {len(panels)}")
-        shown = with_neighbours(solution.interior)
-        if d == 1:
-            _curves(panels[0], solution.axes[0], solution.u, shown)
-        elif d == 2:
-            _territories(panels[0], solution.axes, "xy", solution.u, shown, top=solution.u[:, shown].max())
-        else:
-            _slices(panels, solution.axes, solution.u, shown)
-    return panels[0].figure
+    if isinstance(solution, Report):
+        count, size, what = 3, (2.5, WIDTH), "a report"
+        description = "The functional, the range of each density, and the overlap, sweep by sweep."
+    elif isinstance(solution, Solution):
+        d = len(solution.axes)
+        count, size, what = 3 if d == 3 else 1, {1: (3, 4.8), 2: (4, 4.4), 3: (2.7, WIDTH)}[d], f"a solution in {d}D"
+        description = f"The densities of {len(solution.u)} species in {d}D; any vacuum is hatched."
+    else:
+        raise TypeError(f"solution must be a Solution, or the report of `check`; got {type(solution).__name__}")
+    panels = _panels(ax, count, size, description, what)
+    if isinstance(solution, Report):
+        checks.draw(panels, solution)
+    else:
+        densities.draw(panels, solution)
+    return _figure_of(panels[0])
 
 
-def _curves(ax: Any, x: np.ndarray, u: np.ndarray, shown: np.ndarray) -> None:
-    for l, density in enumerate(u):
-        ax.plot(x, np.where(shown, density, np.nan), label=f"$u_{{{l + 1}}}$")
-    handles = ax.get_legend_handles_labels()[0]
-    empty = shown & ~u.any(axis=0)
-    if (empty[1:] & empty[:-1]).any():
-        ax.fill_between(x, 0, 1, where=empty, transform=ax.get_xaxis_transform(), **VACUUM)
-        handles.append(Patch(label="vacuum", **VACUUM))
-    ax.set(xlabel="$x$", ylabel="density", xlim=(x[0], x[-1]))
-    ax.legend(handles=handles, frameon=True, framealpha=1, edgecolor="none")
+@matplotlib.style.context(STYLE)
+def surfaces(solution: Solution) -> Picture:
+    """Each density of a solution in 2D as a surface, and then all of them in plan."""
+    if not isinstance(solution, Solution) or len(solution.axes) != 2:
+        raise ValueError("surfaces needs a Solution in 2D; `plot` draws the others")
+    m = len(solution.u)
+    rows = math.ceil((m + 1) / 3)
+    picture = Picture(2.6 * rows, description=f"The densities of {m} species, as surfaces and in plan.")
+    cells = picture.add_gridspec(rows, 3, width_ratios=[1.15, 1.15, 1])
+    for l in range(m):
+        densities.surface(picture.add_subplot(cells[l], projection="3d"), solution, l)
+    plot(solution, picture.add_subplot(cells[m]))
+    return picture
 
 
-def _slices(panels: np.ndarray, axes: tuple, u: np.ndarray, shown: np.ndarray) -> None:
-    middles = [len(axis) // 2 for axis in axes]
-    planes = [(u.take(middle, a + 1), shown.take(middle, a)) for a, middle in enumerate(middles)]
-    top = max(plane[:, mask].max(initial=0) for plane, mask in planes)  # one scale for all three
-    for a, name in enumerate("xyz"):
-        _territories(panels[a], axes[:a] + axes[a + 1 :], "xyz".replace(name, ""), *planes[a], top)
-        panels[a].set_title(f"${name} = {axes[a][middles[a]]:.3g}$")
+@matplotlib.style.context(STYLE)
+def gallery(solutions: Mapping[str, Solution], columns: int = 3) -> Picture:
+    """Solutions in 1D or 2D side by side, each under its title."""
+    if not solutions:
+        raise ValueError("gallery needs at least one solution, like {'a title': solution}")
+    columns = min(columns, len(solutions))
+    rows, side = math.ceil(len(solutions) / columns), min(WIDTH / columns, 2.8)
+    picture = Picture(0.3 + 0.95 * side * rows, side * columns, f"Solutions side by side: {'; '.join(solutions)}.")
+    legend: dict[str, Artist] = {}
+    for k, (title, solution) in enumerate(solutions.items()):
+        ax = picture.add_subplot(rows, columns, k + 1, title=title)
+        plot(solution, ax)
+        ax.xaxis.set_major_locator(MaxNLocator(2))
+        ax.yaxis.set_major_locator(MaxNLocator(2))
+        if k % columns:
+            ax.set_ylabel("")
+        if (own_legend := ax.get_legend()) is not None:
+            legend |= {label: handle for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)}
+            own_legend.remove()
+    if legend:
+        picture.legend(legend.values(), legend.keys(), loc="outside upper center", ncols=len(legend))
+    return picture
 
 
-def _territories(ax: Any, axes: tuple, names: str, u: np.ndarray, shown: np.ndarray, top: float) -> None:
-    x, y = axes
-    ax.set(xlabel=f"${names[0]}$", ylabel=f"${names[1]}$", xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
-    if 0.1 < np.ptp(y) / np.ptp(x) < 10:
-        ax.set_aspect("equal")
-    if not shown.any():
-        return
+@matplotlib.style.context(STYLE)
+def orders(n: ArrayLike, errors: Mapping[str, ArrayLike], ax: Axes | None = None) -> Figure:
+    """Errors against the grid size, on logarithmic axes. The legend gives each its observed order."""
+    (panel,) = _panels(ax, 1, (3.2, 4.8), "Errors against the grid size, with their observed orders.", "errors")
+    for k, (label, values) in enumerate(errors.items()):
+        observed = round(order(n, values), 2) + 0.0  # the sum turns -0.0 into 0.0
+        panel.loglog(n, values, marker=MARKERS[k % len(MARKERS)], markersize=3, label=f"{label}: ${observed:.2f}$")
+    label_sizes(panel)
+    panel.set_ylabel("error")
+    panel.legend(loc="upper center", bbox_to_anchor=(0.5, -0.24), title="observed order", alignment="left")
+    return _figure_of(panel)
 
-    def masked(values: np.ndarray) -> np.ndarray:
-        return np.ma.array(values, mask=~shown).T
 
-    everywhere = masked(np.zeros(shown.shape))
-    domain = ax.contourf(x, y, everywhere, levels=[-1, 1], colors=VACUUM["facecolor"], hatches=[VACUUM["hatch"]])
-    domain.set(edgecolor=VACUUM["edgecolor"], linewidth=VACUUM["linewidth"])
-    for outline in [] if shown.all() else domain.get_paths():
-        ax.add_patch(PathPatch(outline, fill=False, edgecolor="0.3", linewidth=0.5, zorder=2))
-    levels = np.linspace(1e-30, 1 + 1e-9, _BANDS + 1)
-    for l, density in enumerate(u):
-        territory = (density > 0) & shown
-        if not territory.any():
-            continue
-        # Less the rivals' density, so that the edge between two territories is interpolated.
-        z = masked((2 * density - u.sum(axis=0)) / top)
-        tints = 1 - np.outer(np.linspace(0.35, 1, _BANDS), 1 - np.array(to_rgb(COLOURS[l % len(COLOURS)])))
-        ax.contourf(x, y, z, levels=levels, colors=tints)
-        if z.min() < levels[0] < z.max():
-            ax.contour(x, y, z, levels=levels[:1], colors="black", linewidths=0.8, linestyles="-")
-        skip = max(1, min(territory.shape) // 100)
-        depth = distance_transform_edt(np.pad(territory[::skip, ::skip], 1))[1:-1, 1:-1]
-        i, j = np.unravel_index(depth.argmax(), depth.shape)
-        box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
-        ax.text(x[i * skip], y[j * skip], f"$u_{{{l + 1}}}$", ha="center", va="center", bbox=box)
+def _panels(
+    ax: Axes | Sequence[Axes] | np.ndarray | None, count: int, size: tuple[float, float], description: str, what: str
+) -> list[Axes]:
+    """The caller's axes, or those of a new picture."""
+    panels = list(np.array(Picture(*size, description).subplots(1, count) if ax is None else ax).flat)
+    if len(panels) != count:
+        raise ValueError(f"ax must hold {count} Axes for {what}, got {len(panels)}")
+    return panels
+
+
+def _figure_of(ax: Axes) -> Figure:
+    figure = ax.get_figure(root=True)
+    assert figure is not None
+    return figure

@@ -2,14 +2,11 @@
 
 import html
 from collections.abc import Callable
-from typing import Any
 
-import ipywidgets as widgets
 from IPython.display import display
 
 from .._style import Picture
 from .._support.progress import in_live_notebook
-from .page import say
 
 
 def explore(
@@ -19,12 +16,14 @@ def explore(
     if not in_live_notebook():  # a stored widget would show nothing on a git host
         picture, sentence = draw(example, f1, f2, n)
         display(picture)
-        say(sentence)
+        display({"text/markdown": sentence, "text/plain": sentence}, raw=True)
         return
+    import ipywidgets as widgets  # slow to load, and every page imports this module
+
     for choice in choices:  # compile now, and not at the first touch of a control
         draw(choice, f1, f2, 16)
 
-    def slider(name: str, value: float) -> Any:
+    def slider(name: str, value: float) -> widgets.FloatSlider:
         return widgets.FloatSlider(value, max=max(32, value), step=0.5, description=name, continuous_update=False)
 
     controls = [
@@ -35,7 +34,7 @@ def explore(
     ]
     image, text = widgets.Image(format="png", layout={"max_width": "100%", "align_self": "flex-start"}), widgets.HTML()
 
-    def redraw(_: Any = None) -> None:
+    def redraw(_: object = None) -> None:
         picture, sentence = draw(*(control.value for control in controls))
         image.value, text.value = picture.png(), html.escape(sentence)
 

@@ -1,8 +1,4 @@
-"""Deliberately broken schemes and hypotheses, and random problems, for the checks to judge.
-
-Each scheme wraps a kernel, so the literal one stays as it is and the same fault can be run on
-floats, fractions and symbols.
-"""
+"""The controls of release 1.0, which wrap a whole sweep. `segregation.evidence.controls` has them as one-node rules."""
 
 import dataclasses
 from collections.abc import Callable
@@ -11,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._grid import Grid
-from .._problem import Problem
+from ..evidence.controls import random_problem
+
+__all__ = ["negative_f", "over_relaxed", "random_problem", "uncoupled", "wrong_power"]
 
 Kernel = Callable[..., Any]
 
@@ -49,13 +47,3 @@ def over_relaxed(kernel: Kernel) -> Kernel:
 def negative_f(grid: Grid) -> Grid:
     """The grid with the sign of f reversed, which `Problem` would refuse."""
     return dataclasses.replace(grid, f=-grid.f)
-
-
-def random_problem(seed: int, dimension: int, species: int = 2, largest_n: int = 12) -> tuple[Problem, list[int]]:
-    """Rough data on a random box with unequal steps, and its n. A third of the values of f are 0."""
-    rng = np.random.default_rng(seed)
-    n = rng.integers(3, largest_n + 1, dimension)
-    shape = (species, *(n + 1))
-    f = rng.uniform(0, 2.0 ** rng.integers(-2, 7), shape) * (rng.random(shape) > 1 / 3)
-    phi = rng.random(shape) * np.equal.outer(range(species), rng.integers(0, species, n + 1))
-    return Problem([(0, side) for side in rng.integers(2, 9, dimension) / 4], f, phi), n.tolist()

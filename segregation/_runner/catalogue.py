@@ -21,6 +21,7 @@ class Run:
     defaults: dict[str, Any]
     overrides: dict[str, Any]
     text: dict[str, str]  # replaces the Markdown cells that have these ids
+    part: str  # of the report
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -44,8 +45,9 @@ def load(root: Path | None) -> dict[str, Run]:
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
         raise RunnerError(f"{folder / 'runs.toml'} is not TOML in UTF-8: {error}") from error
     runs: dict[str, Run] = {}
+    part = "Notebooks"  # until a run begins another
     for name, entry in entries.items():
-        kinds = {"notebook": str, "stored_as": str, "parameters": dict, "text": dict}
+        kinds = {"notebook": str, "stored_as": str, "part": str, "parameters": dict, "text": dict}
         if (
             not isinstance(entry, dict)
             or "notebook" not in entry
@@ -53,7 +55,7 @@ def load(root: Path | None) -> dict[str, Run]:
             or not all(isinstance(text, str) for text in entry.get("text", {}).values())
         ):
             raise RunnerError(
-                f"runs.toml: [{name}] takes the file names `notebook` and `stored_as`, "
+                f"runs.toml: [{name}] takes the file names `notebook` and `stored_as`, the title `part`, "
                 "and the tables `parameters` and `text`"
             )
         source, stored_as = folder / entry["notebook"], str(entry.get("stored_as", entry["notebook"]))
@@ -61,7 +63,8 @@ def load(root: Path | None) -> dict[str, Run]:
             raise RunnerError(
                 f"runs.toml: [{name}] needs a plain file name of its own in `stored_as`, not {stored_as!r}"
             )
-        runs[name] = Run(name, source, stored_as, _defaults(source), entry.get("parameters", {}), entry.get("text", {}))
+        overrides, text, part = entry.get("parameters", {}), entry.get("text", {}), entry.get("part", part)
+        runs[name] = Run(name, source, stored_as, _defaults(source), overrides, text, part)
         _refuse_unknown(list(runs[name].overrides), [runs[name]])
     if not runs:
         raise RunnerError(f"{folder / 'runs.toml'} lists no run")

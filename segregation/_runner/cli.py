@@ -72,7 +72,9 @@ def _reproduce(names: list[str], settings: dict[str, str], out: Path | None, onl
         _execute(executions)
         for execution in executions:
             for claim in results.recorded(execution, "claims"):
-                print(f"{claim['verdict']:>14}  {claim['name']} ({claim['where'] or 'extension'})")
+                print(
+                    f"{claim['verdict']:>14}  {claim['strength']:9}  {claim['name']} ({claim['where'] or 'extension'})"
+                )
         differences = "\n".join(line for execution in executions for line in results.disagreements(execution))
         if differences and not settings:
             raise RunnerError(f"a verdict differs from the notebook's text, so no file was replaced:\n{differences}")

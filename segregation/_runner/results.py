@@ -7,11 +7,12 @@ from pathlib import Path
 
 import nbformat
 
+from .._support.text import plain
 from . import RunnerError, summary
 from .execution import Execution
 from .summary import Rows
 
-STATED_VERDICT = re.compile(r"\*\*([^*:\n]+): (holds|does not hold|inconclusive)\.\*\*")
+STATED_VERDICT = re.compile(r"\*\*([^*:\n]+): (holds|does not hold|inconclusive)(?: \((\w+)\))?\.\*\*")
 
 
 def recorded(execution: Execution, kind: str) -> Rows:
@@ -22,21 +23,20 @@ def recorded(execution: Execution, kind: str) -> Rows:
 
 
 def disagreements(execution: Execution) -> list[str]:
-    """Where a notebook's text, as in '**Stability: holds.**', is not what it computed."""
+    """Where a notebook's text, as in '**Stability: holds (proved).**', is not what it computed."""
     text = "\n".join(cell.source for cell in execution.notebook.cells if cell.cell_type == "markdown")
     claims = {claim["name"]: claim for claim in recorded(execution, "claims")}
-    stated = STATED_VERDICT.findall(text)
-    stated += [(name, "nothing") for name in claims if name not in dict(stated)]
-    return [
-        f"{execution.run.source.name}, claim {name!r}: the text says '{verdict}', but "
-        + (
-            "the computed verdict is '{verdict}'. Evidence: {evidence} Control: {control}".format(**claims[name])
-            if name in claims
-            else "no cell computes it"
-        )
-        for name, verdict in stated
-        if name not in claims or claims[name]["verdict"] != verdict
-    ]
+    stated = [(name, verdict, strength or "observed") for name, verdict, strength in STATED_VERDICT.findall(text)]
+    named = {name for name, _, _ in stated}
+    lines = [f"claim {name!r}: the text gives no verdict" for name in claims if name not in named]
+    for name, verdict, strength in stated:
+        said, claim = f"claim {name!r}: the text says '{verdict} ({strength})'", claims.get(name)
+        if claim is None:
+            lines.append(f"{said}, but no cell computes it")
+        elif (claim["verdict"], claim["strength"]) != (verdict, strength):
+            found = "'{verdict} ({strength})'. Evidence: {evidence} Control: {control}".format(**claim)
+            lines.append(f"{said}, but the computed verdict is {plain(found)}")
+    return [f"{execution.run.source.name}, {line}" for line in lines]
 
 
 def assemble(executions: list[Execution], order: list[str], out: Path, readme: bool) -> dict[Path, bytes]:
@@ -58,14 +58,15 @@ def assemble(executions: list[Execution], order: list[str], out: Path, readme: b
         if kept_runs and (path := out / "figures" / f"{kind}.json").exists():
             try:
                 names = {row["name"] for row in rows}
-                rows += [
-                    row for row in json.loads(path.read_bytes()) if row["run"] in kept_runs and row["name"] not in names
-                ]
+                earlier = json.loads(path.read_bytes())
+                rows += [row for row in earlier if row["run"] in kept_runs and row["name"] not in names]
             except (ValueError, KeyError, TypeError) as error:
                 raise RunnerError(f"{path} is damaged; remove it, or repeat all runs") from error
         return sorted(rows, key=lambda row: order.index(row["run"]))
 
     figures, claims = merged("figures"), merged("claims")
+    for claim in claims:
+        claim.setdefault("strength", "observed")  # release 1.0 wrote none
     pages = {
         "figures/figures.json": summary.as_json(figures),
         "figures/README.md": summary.gallery(figures),

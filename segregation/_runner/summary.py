@@ -5,8 +5,16 @@ import re
 from typing import Any
 from urllib.parse import quote
 
+from .._support.text import markdown_table, plain
+
 Rows = list[dict[str, Any]]
 GENERATED = "<!-- Written by `segregation reproduce`. Edit the notebooks, not this file. -->\n\n"
+STRENGTHS = {
+    "proved": "The notebook gives a complete argument, citing only textbook theorems. "
+    "Z3 checks its algebra where it can. The written arguments are ours, and are not peer reviewed.",
+    "certified": "A proved inequality, evaluated by the computer with round-off accounted for.",
+    "observed": "Seen on the finitely many runs that the row names.",
+}
 
 
 def settings(parameters: dict[str, Any]) -> str:
@@ -20,7 +28,7 @@ def gallery(figures: Rows) -> str:
     for figure in figures:
         name, notebook = figure["name"], figure["notebook"]
         files = ", ".join(f"[{file}]({file})" for file in [f"{name}.pdf", *figure["data"]])
-        alt = re.sub(r"[\[\]$]", "", figure["caption"])
+        alt = re.sub(r"[\[\]$]", "", plain(figure["caption"]))
         parts.append(
             f"## {name}\n\n![{alt}]({name}.png)\n\n{figure['caption']}\n\n"
             f"- Notebook: [{notebook}](../notebooks/{quote(notebook)}), run `{figure['run']}`\n"
@@ -31,35 +39,32 @@ def gallery(figures: Rows) -> str:
 
 def claims_page(claims: Rows) -> str:
     page = GENERATED + (
-        "# Claims\n\nEach verdict is computed by the notebook that its row links to. A control is a deliberately "
-        "broken scheme or hypothesis; if the check fails to reject it, the verdict is *inconclusive*.\n"
+        "# Claims\n\nEach verdict is computed by the notebook that its row links to. A control changes one thing, and "
+        "the same check must reject it; otherwise the verdict is *inconclusive*. A strength falls to *observed* when a "
+        "check behind it fails.\n\n" + markdown_table(["Strength", "Meaning"], STRENGTHS.items())
     )
-    for title, in_paper in (("The paper's claims", True), ("Extensions, which the paper does not claim", False)):
+    header = ["Claim", "Verdict", "Strength", "Evidence", "Tolerance", "Control"]
+    for title, in_paper in ("The paper", True), ("Beyond the paper", False):
         rows = [
-            [
-                f"{_link(c, '../')}. {c['claim']}" + (f" ({c['where']})" if in_paper else ""),
-                c["evidence"],
-                c["tolerance"],
-                c["control"],
-                _verdict(c),
-            ]
-            for c in claims
-            if bool(c["where"]) == in_paper
+            [*_short_row(claim, "../"), claim["evidence"], claim["tolerance"], claim["control"]]
+            for claim in claims
+            if bool(claim["where"]) == in_paper
         ]
         if rows:
-            page += f"\n## {title}\n\n" + _table(["Claim", "Evidence", "Tolerance", "Control", "Verdict"], rows)
+            page += f"\n## {title}\n\n" + markdown_table(header, rows)
     return page
 
 
 def with_summary(readme: str, claims: Rows) -> str:
-    """The README, with the block between its two `claims` markers rewritten."""
-    rows = [[f"{_link(c, '')}. {c['claim']}", c["where"], _verdict(c)] for c in claims if c["where"]]
-    extensions = [c for c in claims if not c["where"]]
-    block = _table(["The paper's claim", "Where", "Verdict"], rows) + (
-        f"\nOf {len(extensions)} further statements, which the paper does not make, "
-        f"{sum(c['verdict'] == 'holds' for c in extensions)} hold.\n"
-    )
-    return re.sub(r"(?s)(<!-- claims -->\n).*?(<!-- /claims -->)", lambda m: f"{m[1]}{block}\n{m[2]}", readme)
+    """The README, with the tables between its `claims` markers and between its `extensions` markers rewritten."""
+    for marker, in_paper in ("claims", True), ("extensions", False):
+        before, opening, rest = readme.partition(f"<!-- {marker} -->\n")
+        _, closing, after = rest.partition(f"<!-- /{marker} -->")
+        if closing:
+            rows = [_short_row(claim, "") for claim in claims if bool(claim["where"]) == in_paper]
+            table = markdown_table(["Claim", "Verdict", "Strength"], rows)
+            readme = f"{before}{opening}{table}\n{closing}{after}"
+    return readme
 
 
 def as_json(rows: Rows) -> str:
@@ -71,14 +76,8 @@ def _code(text: str) -> str:
     return f"{fence} {text} {fence}" if "`" in text else f"`{text}`"
 
 
-def _link(claim: dict[str, Any], prefix: str) -> str:
-    return f"[{claim['name']}]({prefix}notebooks/{quote(claim['notebook'])})"
-
-
-def _verdict(claim: dict[str, Any]) -> str:
-    return claim["verdict"] if claim["verdict"] == "holds" else f"**{claim['verdict']}**"
-
-
-def _table(header: list[str], rows: list[list[str]]) -> str:
-    lines = [header, ["---"] * len(header), *rows]
-    return "".join("| " + " | ".join(cell.replace("|", "\\|") for cell in line) + " |\n" for line in lines)
+def _short_row(claim: dict[str, Any], prefix: str) -> list[str]:
+    link = f"[{claim['name']}]({prefix}notebooks/{quote(claim['notebook'])})"
+    where = f" ({claim['where']})" if claim["where"] else ""
+    verdict = claim["verdict"] if claim["verdict"] == "holds" else f"**{claim['verdict']}**"
+    return [f"{link}{where}. {claim['claim']}", verdict, claim["strength"]]

@@ -35,18 +35,20 @@ def sweeper(grid: Grid, update: Rule) -> Callable[[np.ndarray], float]:
     if update is scheme.update:
         return lambda u: sweep(u, grid.stencil, None)
     rule = plain_rule(update)
-    result = rule(Node(1.0, 0.25, 0.5, grid.stencil.tau, 0.5, 0.0, 0))  # a mistake shows best outside compiled code
+    example = Node(1.0, 0.25, 0.5, grid.stencil.tau, 0.5, 0.0, 0)
+    result = rule(example)  # a mistake shows best outside compiled code
     if not isinstance(result, numbers.Real):
         raise TypeError(f"update must return one number, the new density; got {reprlib.repr(result)}")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            # Compiled anew each time, since numba would keep the old values of the rule's global variables.
-            loop, compiled = numba.njit(sweep.py_func), numba.njit(error_model="numpy")(rule)
-            loop(grid.start(), grid.stencil._replace(nodes=grid.nodes[:0]), compiled)
+            # As a function pointer, so that one compiled loop serves every rule. The rule is compiled anew each
+            # time, since numba would keep the old values of its global variables.
+            compiled = numba.cfunc(numba.float64(numba.typeof(example)), error_model="numpy")(rule)
+            sweep(grid.start(), grid.stencil._replace(nodes=grid.nodes[:0]), compiled)
     except Exception:  # numba knows only part of Python; the rest runs too, but slowly
-        loop, compiled = sweep.py_func, rule
-    return lambda u: loop(u, grid.stencil, compiled)
+        return lambda u: sweep.py_func(u, grid.stencil, rule)
+    return lambda u: sweep(u, grid.stencil, compiled)
 
 
 def plain_rule(update: Rule) -> Rule:

@@ -23,7 +23,8 @@ def warn_unless_converged(solution: Solution, cap: str) -> None:
         cause = "round-off" if solution.stop == "round-off" else cap
         warnings.warn(
             f"not converged: {cause} stopped the iteration after {solution.iterations} {METHODS[solution.method]}, "
-            f"with a last change of {solution.last_change:.2e} and an error bound of {rounded_up(solution.error_bound)}",
+            f"with a last change of {solution.last_change:.2e} "
+            f"and an error bound of {rounded_up(solution.error_bound)}",
             RuntimeWarning,
             stacklevel=3,
         )

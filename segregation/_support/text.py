@@ -1,10 +1,16 @@
 """Numbers and summaries as text."""
 
 import math
+import re
 import sys
+from collections.abc import Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 PLAIN = str.maketrans({"×": "x", "²": "^2", "·": "*"})
+SYMBOLS = {
+    "le": "<=", "ge": ">=", "ne": "!=", "to": "->", "times": "x", "cdot": "*", "wedge": "min", "infty": "infinity",
+    "varepsilon": "epsilon", "mathrm": "", "operatorname": "", "lvert": "|", "rvert": "|", "ast": "*",
+}  # fmt: skip
 
 
 def printable(text: str) -> str:
@@ -14,6 +20,23 @@ def printable(text: str) -> str:
     except UnicodeEncodeError:
         return text.translate(PLAIN)
     return text
+
+
+def plain(text: str) -> str:
+    """The text with its $formulas$ spelt out, for a terminal or a screen reader."""
+
+    def spelt_out(formula: re.Match[str]) -> str:
+        words = re.sub(r"\\([A-Za-z]+|.)", lambda command: SYMBOLS.get(command[1], command[1]), formula[1])
+        return re.sub(r"\{(\w+)\}", r"\1", words.replace("sqrt{", "sqrt {")).replace("{", "(").replace("}", ")")
+
+    return re.sub(r"\$([^$]+)\$", spelt_out, text)
+
+
+def markdown_table(header: Sequence[object], rows: Iterable[Iterable[object]]) -> str:
+    def line(cells: Iterable[object]) -> str:
+        return "| " + " | ".join(" ".join(str(cell).split()).replace("|", r"\|") for cell in cells) + " |\n"
+
+    return "".join(map(line, [header, ["---"] * len(header), *rows]))
 
 
 def rounded_up(bound: float) -> str:

@@ -21,7 +21,7 @@ def apply_exactly(rule: Rule, node: Node, arithmetic: Arithmetic) -> Any:
     fields: dict[str, Any] = {
         name: Exact(value, arithmetic) for name, value in node._asdict().items() if name != "species"
     }
-    result = rule(node._replace(**fields))
+    result: Any = rule(node._replace(**fields))
     value = _value_of(result.item() if getattr(result, "shape", None) == () else result, arithmetic)
     if value is NotImplemented:
         raise TypeError(f"update must return one number, the new density; got {reprlib.repr(result)}")

@@ -3,14 +3,25 @@
 Each rule is `scheme.update` with one change. A change that has a size has the same one everywhere: 5%.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
-from .._grid import Intervals
+from .._grid import Intervals, discretise
 from .._problem import Problem
+from .._solution import Solution
 from .._solvers.minimize import minimize
 from ..scheme import Node
 
-__all__ = ["inflated", "over_relaxed", "overcharged", "random_problem", "uncoupled", "uncoupled_limit"]
+__all__ = [
+    "inflated",
+    "over_relaxed",
+    "overcharged",
+    "overcharged_limit",
+    "random_problem",
+    "uncoupled",
+    "uncoupled_limit",
+]
 
 
 def uncoupled(node: Node) -> float:
@@ -34,13 +45,19 @@ def over_relaxed(node: Node) -> float:
     return max(node.old + 1.05 * (target - node.old), 0)
 
 
-def uncoupled_limit(problem: Problem, n: Intervals, accuracy: float | None = None) -> np.ndarray:
+def uncoupled_limit(problem: Problem, n: Intervals) -> Solution:
     """Where the rule `uncoupled` converges: each species as if it were alone. The densities may overlap."""
-    densities = []
-    for f, phi in zip(problem.f, problem.phi, strict=True):
-        alone = Problem(problem.domain, (f, 0), (phi, 0), problem.inside)
-        densities.append(minimize(alone, n, accuracy).u[0])
-    return np.array(densities)
+    species = zip(problem.f, problem.phi, strict=True)
+    parts = [minimize(Problem(problem.domain, (f, 0), (phi, 0), problem.inside), n) for f, phi in species]
+    bound, energy = sum(part.error_bound for part in parts), sum(part.energy for part in parts)
+    return replace(parts[0], u=np.array([part.u[0] for part in parts]), error_bound=bound, energy=energy)
+
+
+def overcharged_limit(problem: Problem, n: Intervals) -> Solution:
+    """Where the rule `overcharged` converges."""
+    grid = discretise(problem, n)
+    costs = 1.05 * grid.f.reshape(-1, *grid.shape)
+    return minimize(Problem(problem.domain, costs, problem.phi, problem.inside), n)
 
 
 def random_problem(seed: int, dimension: int, species: int = 2, largest_n: int = 12) -> tuple[Problem, list[int]]:

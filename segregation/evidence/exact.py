@@ -1,19 +1,30 @@
-"""Solutions in closed form."""
+"""Solutions of the continuous problem in closed form.
+
+Each has `u(x, ...)`, the densities at points, and `problem(...)`, the problem that it solves.
+"""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.optimize import brentq
 
-from .._problem import Datum, Problem
+from .. import examples
+from .._problem import Datum, Domain, Problem
+from .._support.arguments import real
+
+__all__ = ["Interval", "Junction", "Plane", "Radial"]
 
 
 class Interval:
-    """The solution of `examples.interval(f1, f2)`. u1 > 0 for x < a, and u2 > 0 for x > b."""
+    """The solution of `examples.interval(f1, f2)`. u1 > 0 for x < a and u2 > 0 for x > b; both leave 0 with `slope`."""
 
     def __init__(self, f1: float, f2: float) -> None:
-        self.f = f1, f2
+        self.f = real("f1", f1), real("f2", f2)
+        if min(self.f) < 0:
+            raise ValueError(f"the costs must be non-negative, got {self.f}")
         reach = [math.sqrt(2 / f) if f else math.inf for f in self.f]
         self.slope = 0.0
         if sum(reach) > 2:  # the parabolas meet, with one slope
@@ -31,45 +42,84 @@ class Interval:
         depths = np.maximum(self.a - x, 0), np.maximum(x - self.b, 0)
         return np.array([self.slope * t + f * t**2 / 2 for f, t in zip(self.f, depths, strict=True)])
 
+    def problem(self) -> Problem:
+        return examples.interval(*self.f)
+
+
+class _OnAnyDomain:
+    f: Sequence[float]
+
+    def density(self, l: int, *point: np.ndarray) -> np.ndarray:
+        raise NotImplementedError
+
+    def u(self, *point: np.ndarray) -> np.ndarray:
+        return np.array([self.density(l, *point) for l in range(len(self.f))])
+
+    def problem(self, domain: Domain, inside: Datum | None = None) -> Problem:
+        return Problem(domain, self.f, [partial(self.density, l) for l in range(len(self.f))], inside)
+
 
 @dataclass(frozen=True)
-class Radial:
-    """u1 > 0 for r < a, a vacuum for a < r < b, and u2 > 0 beyond. It is singular at the centre."""
+class Plane(_OnAnyDomain):
+    """Contact along the plane through `point`, with u2 on the side that `normal` points to."""
 
-    centre: tuple[float, ...]
+    point: Sequence[float]
+    normal: Sequence[float]
+    f: Sequence[float]
+    slope: float
+
+    def density(self, l: int, *point: np.ndarray) -> np.ndarray:
+        height = sum((x - x0) * a for x, x0, a in zip(point, self.point, self.normal, strict=True))
+        depth = np.maximum((2 * l - 1) * height / math.hypot(*self.normal), 0)
+        return self.slope * depth + self.f[l] * depth**2 / 2
+
+
+@dataclass(frozen=True)
+class Radial(_OnAnyDomain):
+    """u1 > 0 for r < a, and u2 > 0 for r > b. A vacuum needs slope = 0, and contact a = b. The centre is singular."""
+
+    centre: Sequence[float]
     a: float
     b: float
-    f: tuple[float, float]
+    f: Sequence[float]
+    slope: float = 0
+
+    def __post_init__(self) -> None:
+        if not (0 < self.a == self.b and self.slope >= 0) and not (0 < self.a < self.b and self.slope == 0):
+            raise ValueError("a radial solution needs 0 < a < b with slope = 0, or 0 < a = b with slope >= 0")
 
     def radius(self, *point: np.ndarray) -> np.ndarray:
         return np.sqrt(sum((x - c) ** 2 for x, c in zip(point, self.centre, strict=True)))
 
-    def _phases(self, *point: np.ndarray) -> list[tuple[np.ndarray, float, float]]:
+    def _within(self, l: int, *point: np.ndarray) -> tuple[np.ndarray, float]:
+        """The radius, held at the edge R of species l outside its territory, and R."""
         r = self.radius(*point)
-        return [(np.minimum(r, self.a), self.a, self.f[0]), (np.maximum(r, self.b), self.b, self.f[1])]
+        return (np.maximum(r, self.b), self.b) if l else (np.minimum(r, self.a), self.a)
 
-    def u(self, *point: np.ndarray) -> np.ndarray:
-        """In each phase Δu = f, with u = u' = 0 at its edge R."""
-        d = len(point)
-
-        def harmonic(t: np.ndarray) -> np.ndarray:
-            return np.log(t) if d == 2 else (t ** (2 - d) - 1) / (2 - d)
-
-        return np.array(
-            [f / d * abs((r * r - R * R) / 2 - R * R * harmonic(r / R)) for r, R, f in self._phases(*point)]
-        )
+    def density(self, l: int, *point: np.ndarray) -> np.ndarray:
+        (r, R), d = self._within(l, *point), len(point)
+        harmonic = R * (np.log(r / R) if d == 2 else ((r / R) ** (2 - d) - 1) / (2 - d))  # 0 at R, with slope 1
+        return self.f[l] / d * abs((r * r - R * R) / 2 - R * harmonic) + self.slope * abs(harmonic)
 
     def energy_density(self, *point: np.ndarray) -> np.ndarray:
-        d = len(point)
-        slopes = [f / d * (r - R * (R / r) ** (d - 1)) for r, R, f in self._phases(*point)]
-        return np.sum([s**2 / 2 + f * u for s, f, u in zip(slopes, self.f, self.u(*point), strict=True)], axis=0)
+        total, d = np.zeros(()), len(point)
+        for l, f in enumerate(self.f):
+            r, R = self._within(l, *point)
+            spread = (R / r) ** (d - 1)
+            gradient = f / d * abs(r - R * spread) + self.slope * spread * (r != R)
+            total = total + gradient**2 / 2 + f * self.density(l, *point)
+        return total
 
-    def problem(self, domain: list[tuple[float, float]], inside: Datum | None = None) -> Problem:
-        return Problem.two_phase(domain, self.f, lambda *point: np.subtract(*self.u(*point)), inside)
 
+@dataclass(frozen=True)
+class Junction(_OnAnyDomain):
+    """Three species without costs in the plane, each in a sector of 120°. The first begins at `angle`."""
 
-def triple_junction(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """Three harmonic species, one in each sector of 120°."""
-    theta = np.arctan2(y, x) % (2 * np.pi)
-    density = np.hypot(x, y) ** 1.5 * np.abs(np.sin(1.5 * theta))
-    return np.array([density * (theta // (2 * np.pi / 3) == l) for l in range(3)])
+    centre: Sequence[float] = (0, 0)
+    angle: float = 0
+    f = (0, 0, 0)
+
+    def density(self, l: int, *point: np.ndarray) -> np.ndarray:
+        x, y = point[0] - self.centre[0], point[1] - self.centre[1]
+        theta = (np.arctan2(y, x) - self.angle) % (2 * np.pi)
+        return np.hypot(x, y) ** 1.5 * np.abs(np.sin(1.5 * theta)) * (theta // (2 * np.pi / 3) == l)

@@ -66,7 +66,7 @@ class Limits(NamedTuple):
 
 
 class Tally(NamedTuple):
-    count: np.ndarray  # of the violations, by statement
+    violations: np.ndarray  # by statement
     first: np.ndarray  # by statement: the node and the two numbers of its first violation
     cases: np.ndarray
 
@@ -89,7 +89,7 @@ class Audit:
         self.history: dict[str, list] = {key: [] for key in ("J", "change", "min", "max", "overlap")}
 
     def _doubt_of_J(self, u: np.ndarray) -> float:
-        magnitude = np.vdot(u, self.grid.f) + 2 * self.D * u.max() * u.sum()
+        magnitude = (u * self.grid.f).sum() + 2 * self.D * u.max() * u.sum()
         return 2 * self.grid.gamma * abs(float(magnitude))
 
     def add(self, old: np.ndarray, new: np.ndarray, change: float) -> None:
@@ -110,13 +110,13 @@ class Audit:
         for key, value in {"J": J, "change": change, "min": lowest, "max": highest, "overlap": overlap}.items():
             self.history[key].append(value)
         for kind, (name, statement) in enumerate(STATEMENTS.items()):
-            if self.tally.count[kind] and name not in self.first:
+            if self.tally.violations[kind] and name not in self.first:
                 node, a, b = self.tally.first[kind]
                 where = f" at {place(grid.axes, int(node))}" if node >= 0 else ""
                 self.first[name] = f"sweep {len(self.history['J'])}{where}: {statement.breach.format(a, b)}"
 
     def report(self, converged: bool) -> Report:
-        violations = dict(zip(STATEMENTS, self.tally.count.tolist(), strict=True))
+        violations = dict(zip(STATEMENTS, self.tally.violations.tolist(), strict=True))
         if len(self.grid.f) > 2:
             del violations["identity"]
         history = {key: np.array(values) for key, values in self.history.items()}
@@ -126,9 +126,9 @@ class Audit:
 
 @jit
 def _note(tally: Tally, statement: int, node: int, a: float, b: float) -> None:
-    if tally.count[statement] == 0:
+    if tally.violations[statement] == 0:
         tally.first[statement, 0], tally.first[statement, 1], tally.first[statement, 2] = node, a, b
-    tally.count[statement] += 1
+    tally.violations[statement] += 1
 
 
 @jit

@@ -1,33 +1,64 @@
-"""Numbers read off a solution."""
+"""Numbers and curves read off a solution."""
 
 from collections.abc import Callable
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
+from contourpy import contour_generator
+from numpy.typing import ArrayLike
 
+from .. import scheme
+from .._grid import Intervals, discretise, initial_state
+from .._problem import Problem
 from .._solution import Solution
+from .._solvers.literal import sweeper
+from .._support.masks import with_neighbours
+from ._territory import territory
+
+__all__ = ["contact", "distance", "edge", "max_error", "order", "points", "truncation", "vacuum"]
+
+Densities = Callable[..., np.ndarray]  # from coordinates to one array per species
 
 
 def points(solution: Solution) -> tuple[np.ndarray, ...]:
+    """The coordinates of every node: one array per axis, shaped like a density."""
     return tuple(np.meshgrid(*solution.axes, indexing="ij"))
 
 
 def distance(u: np.ndarray, v: np.ndarray) -> float:
     """The largest difference at a node, summed over species: the norm of `error_bound`."""
-    return float(np.abs(u - v).sum(axis=0).max())
+    if np.shape(u) != np.shape(v):
+        raise ValueError(f"the two states must have one shape, a row per species; got {np.shape(u)} and {np.shape(v)}")
+    return float(np.abs(np.subtract(u, v)).sum(axis=0).max())
 
 
-def max_error(solution: Solution, exact: Callable[..., np.ndarray]) -> float:
+def max_error(solution: Solution, exact: Densities) -> float:
     """The distance to exact(x, ...) over the interior nodes."""
     inner = [coordinate[solution.interior] for coordinate in points(solution)]
     return distance(solution.u[:, solution.interior], exact(*inner))
 
 
-def order(n: Any, errors: Any) -> float:
+def order(n: ArrayLike, errors: ArrayLike) -> float:
     """The p of the least-squares fit of C·n^(-p) to the errors."""
-    if len(set(np.ravel(n))) < 2:
-        raise ValueError(f"an observed order needs at least two different sizes, got {n}")
+    if len(np.unique(n)) < 2:
+        raise ValueError(f"an observed order needs at least two different sizes, got {n!s}")
+    if not np.all(np.greater(errors, 0)):
+        raise ValueError(f"an observed order needs positive errors, got {errors!s}")
     return float(-np.polyfit(np.log(n), np.log(errors), 1)[0])
+
+
+def truncation(problem: Problem, n: Intervals, exact: Densities, update: scheme.Rule = scheme.update) -> np.ndarray:
+    """How far one update moves each interior node when all nodes hold the exact values, divided by tau."""
+    grid = discretise(problem, n)
+    values = np.zeros((len(grid.f), *grid.shape))
+    values[:, grid.interior] = exact(*(x[grid.interior] for x in np.meshgrid(*grid.axes, indexing="ij")))
+    u, moved = initial_state(grid, values, name="exact"), np.zeros(grid.interior.size)
+    even = np.indices(grid.shape).sum(axis=0) % 2 == 0
+    for colour in even, ~even:  # no two nodes of a colour are neighbours, so each sees exact values
+        updated = u.copy()
+        sweeper(replace(grid, interior=grid.interior & colour), update)(updated)
+        moved += np.abs(updated - u).sum(axis=0)
+    return moved[grid.nodes] / grid.stencil.tau
 
 
 def vacuum(solution: Solution) -> float:
@@ -36,16 +67,31 @@ def vacuum(solution: Solution) -> float:
     return float(cell * np.count_nonzero(solution.interior & ~solution.u.any(axis=0)))
 
 
-def contact(solution: Solution) -> list[np.ndarray]:
-    """Where u1 > 0 and u2 > 0 at nodes adjacent in x: pieces of curve, each an array of points (x, y).
+def contact(solution: Solution) -> np.ndarray:
+    """The points, one to a row, where two species meet on a line of the grid.
 
-    The curve must be a graph over y. A piece ends where the contact lapses for more than 5% of the height.
+    They meet between adjacent nodes, or at an empty node that both reach with a slope. A density that leaves
+    a vacuum, with no slope, at least triples from its first node to its second.
     """
-    (x, y), w = solution.axes, solution.u[0] - solution.u[1]
-    j, i = np.nonzero((np.sign(w[:-1]) * np.sign(w[1:]) < 0).T)
-    curve = np.column_stack([x[i] + (x[1] - x[0]) * w[i, j] / (w[i, j] - w[i + 1, j]), y[j]])
-    return np.split(curve, np.flatnonzero(np.diff(y[j]) > 0.05 * np.ptp(y)) + 1) if len(curve) else []
+    coordinates, found = np.stack(points(solution), axis=-1), []
+    for axis in range(len(solution.axes)):
+        x, inner = np.moveaxis(coordinates, axis, 0), np.moveaxis(solution.interior, axis, 0)
+        u = np.moveaxis(solution.u, axis + 1, 1)
+        holder, amount = u.argmax(axis=0), u.sum(axis=0)
+
+        between = (holder[:-1] != holder[1:]) & (amount[:-1] > 0) & (amount[1:] > 0) & (inner[:-1] | inner[1:])
+        behind, ahead = amount[:-1][between, None], amount[1:][between, None]
+        found.append((x[:-1][between] * ahead + x[1:][between] * behind) / (behind + ahead))
+
+        sloping = (amount[:-4] < 3 * amount[1:-3]) & (amount[4:] < 3 * amount[3:-1])
+        at_node = sloping & (holder[1:-3] != holder[3:-1]) & (amount[2:-2] == 0) & inner[2:-2]
+        found.append(x[2:-2][at_node])
+    return np.unique(np.concatenate(found), axis=0)
 
 
-def length(pieces: list[np.ndarray]) -> float:
-    return float(sum(np.linalg.norm(np.diff(piece, axis=0), axis=1).sum() for piece in pieces))
+def edge(solution: Solution, l: int) -> list[np.ndarray]:
+    """The edge of species l's territory in 2D, as `plot` draws it: curves, each an array of points (x, y)."""
+    if len(solution.axes) != 2:
+        raise ValueError(f"an edge is a curve, so the solution must be in 2D, not in {len(solution.axes)}D")
+    level = np.ma.array(territory(solution.u, solution.interior, l), mask=~with_neighbours(solution.interior))
+    return [np.asarray(curve) for curve in contour_generator(*solution.axes, level.T).lines(0)]

@@ -14,7 +14,7 @@ from .._support.arguments import whole
 from .._support.text import printable
 from ..energy import J_h_terms
 from ._arithmetic import Arithmetic, apply_exactly
-from .report import STATEMENTS, verdict_lines
+from .report import STATEMENTS, verdict_lines, verdict_table
 
 __all__ = ["replay"]
 
@@ -61,6 +61,9 @@ class Replay:
         lines = [f"{self.updates:,} node updates on fractions", *verdict_lines(self.violations, self.first)]
         return printable("\n".join(lines))
 
+    def _repr_markdown_(self) -> str:
+        return f"{self.updates:,} node updates on fractions.\n\n{verdict_table(self.violations, self.first)}"
+
 
 def replay(
     problem: Problem,
@@ -92,7 +95,7 @@ def replay(
     for sweep in range(1, sweeps + 1):
         for p in grid.nodes:
             old, previous = u[:, p].copy(), J
-            scheme.sweep.py_func(u, stencil._replace(nodes=[p]), exact_rule)
+            scheme.sweep.py_func(u, stencil._replace(nodes=np.array([p])), exact_rule)
             J, index = functional(), tuple(int(i) for i in np.unravel_index(p, grid.shape))
             bound = D / 2 * abs(old - u[:, p]).sum() ** 2
             steps.append(Step(sweep, index, tuple(old), tuple(u[:, p]), J, previous - J, bound))

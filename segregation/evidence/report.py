@@ -5,21 +5,46 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._support.text import printable
+from .._support.text import markdown_table, printable
 
 
 class Statement(NamedTuple):
-    formula: str
-    breach: str  # says what the two numbers of a violation are
+    formula: str  # for a terminal
+    typeset: str  # for a notebook
+    breach: str = ""  # says what the two numbers of a violation are
 
 
 STATEMENTS = {
-    "disjointness": Statement("at most one density is positive", "two densities are {:.6g} and {:.6g}"),
-    "stability": Statement("0 <= u_l <= M_l", "a density is {:.9g} and its M_l is {:.9g}"),
-    "descent": Statement("J_p - J_(p+1) >= (d/h²)·distance(old, new)²", "J_p fell by {:.6g}, less than {:.6g}"),
-    "identity": Statement("the identity of Case 1", "J_p fell by {:.6g}, not by {:.6g}"),
-    "total": Statement("a sweep's decreases add up to that of J_h", "they add up to {:.6g}, but J_h fell by {:.6g}"),
-    "squares": Statement("the squared updates sum to at most (h²/d)·(J_0 - J_p)", "the sum is {:.6g}, above {:.6g}"),
+    "disjointness": Statement(
+        "at most one density is positive",
+        "at most one density is positive",
+        "two densities are {:.6g} and {:.6g}",
+    ),
+    "stability": Statement(
+        "0 <= u_l <= M_l",
+        r"$0 \le u_l \le M_l$",
+        "a density is {:.9g} and its bound is {:.9g}",
+    ),
+    "descent": Statement(
+        "J_p - J_(p+1) >= (d/h²)·distance(old, new)²",
+        r"$J_p - J_{p+1} \ge (d/h^2) \operatorname{dist}(\mathrm{old}, \mathrm{new})^2$",
+        "the functional fell by {:.6g}, less than {:.6g}",
+    ),
+    "identity": Statement(
+        "the identity of Case 1",
+        "the identity of Case 1",
+        "the functional fell by {:.6g}, not by {:.6g}",
+    ),
+    "total": Statement(
+        "a sweep's decreases add up to that of J_h",
+        "a sweep's decreases add up to that of $J_h$",
+        "they add up to {:.6g}, but the functional fell by {:.6g}",
+    ),
+    "squares": Statement(
+        "the squared updates sum to at most (h²/d)·(J_0 - J_p)",
+        "the squared updates sum to at most $(h^2/d)(J_0 - J_p)$",
+        "the sum is {:.6g}, above {:.6g}",
+    ),
 }
 
 
@@ -52,17 +77,19 @@ class Report:
     def passed(self) -> bool:
         return not self.first
 
-    def __repr__(self) -> str:
+    def _headline(self) -> str:
         ending = ""
         if not self.converged:
             ending = ", cut short by " + ("max_sweeps" if np.isfinite(self.history["J"][-1]) else "a blow-up")
+        return f"{self.updates:,} node updates in {self.sweeps} sweeps{ending}"
+
+    def __repr__(self) -> str:
         holders = ", ".join(f"u{l + 1} > 0: {count:,}" for l, count in enumerate(self.cases[:-1]))
-        lines = [
-            f"{self.updates:,} node updates in {self.sweeps} sweeps{ending}",
-            *verdict_lines(self.violations, self.first),
-            f"updates ending with {holders}, all zero: {self.cases[-1]:,}",
-        ]
-        return printable("\n".join(lines))
+        cases = f"updates ending with {holders}, all zero: {self.cases[-1]:,}"
+        return printable("\n".join([self._headline(), *verdict_lines(self.violations, self.first), cases]))
+
+    def _repr_markdown_(self) -> str:
+        return f"{self._headline()}.\n\n{verdict_table(self.violations, self.first)}"
 
 
 def verdict_lines(violations: dict[str, int], first: dict[str, str]) -> list[str]:
@@ -72,3 +99,11 @@ def verdict_lines(violations: dict[str, int], first: dict[str, str]) -> list[str
         if count:
             lines.append(f"       {count:,} violations, first in {first[name]}")
     return lines
+
+
+def verdict_table(violations: dict[str, int], first: dict[str, str]) -> str:
+    rows = []
+    for name, count in violations.items():
+        result = f"**fails** {count:,} times, first in {first[name]}" if count else "holds"
+        rows.append([name, STATEMENTS[name].typeset, result])
+    return markdown_table(["check", "statement", "result"], rows)

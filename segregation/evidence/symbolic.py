@@ -14,18 +14,17 @@ from .. import scheme
 from .._grid.flat import Stencil
 from .._solvers.literal import plain_rule
 from .._support.arguments import whole
-from .._support.text import printable
+from .._support.text import markdown_table, printable
 from ..energy import J_h_terms
 from ._arithmetic import Arithmetic, apply_exactly
-from .report import STATEMENTS
+from .report import STATEMENTS, Statement
 
 __all__ = ["SymbolicNode", "decide", "prove"]
 
 TIMEOUT = 60_000  # milliseconds for one question
 MOST_BRANCHES = 64
-FORMULAS = {name: STATEMENTS[name].formula for name in ["disjointness", "stability", "descent", "identity"]} | {
-    "comparison": "two updates differ by no more than the averages that they read"
-}
+COMPARISON = "two updates differ by no more than the averages that they read"
+THEOREMS = STATEMENTS | {"comparison": Statement(COMPARISON, COMPARISON)}
 SIMPLE_NUMBERS = ["0", "1", "2", "1/2", "4", "8", "16", "1/4", "32", "64", "1/8"]
 
 
@@ -139,14 +138,23 @@ class Proof:
     def passed(self) -> bool:
         return set(self.answers.values()) == {"proved"}
 
+    def _counterexample(self, name: str) -> str:
+        return ", ".join(f"{key} = {_as_text(value)}" for key, value in self.counterexamples[name].items())
+
     def __repr__(self) -> str:
         lines = []
         for name, answer in self.answers.items():
-            lines.append(f"{answer if answer == 'proved' else answer.upper():9}  {name}: {FORMULAS[name]}")
+            lines.append(f"{answer if answer == 'proved' else answer.upper():9}  {name}: {THEOREMS[name].formula}")
             if name in self.counterexamples:
-                values = (f"{key} = {_as_text(value)}" for key, value in self.counterexamples[name].items())
-                lines.append(f"{'':9}  at {', '.join(values)}")
+                lines.append(f"{'':9}  at {self._counterexample(name)}")
         return printable("\n".join(lines))
+
+    def _repr_markdown_(self) -> str:
+        rows = []
+        for name, answer in self.answers.items():
+            result = f"**refuted** at {self._counterexample(name)}" if name in self.counterexamples else answer
+            rows.append([name, THEOREMS[name].typeset, result])
+        return markdown_table(["check", "statement", "Z3"], rows)
 
 
 def _as_text(value: Fraction | tuple[Fraction, ...]) -> str:

@@ -1,0 +1,33 @@
+"""A report's history on three axes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ..evidence.report import Report
+from .densities import symbol
+
+
+def draw(panels: Sequence[Axes], report: Report) -> None:
+    descent, bounds, overlap = panels
+    history, sweeps = report.history, np.arange(1, report.sweeps + 1)
+    marker = "o" if report.sweeps < 3 else ""  # one point makes no line
+
+    descent.plot(sweeps, history["J"], color="black", marker=marker)
+    descent.set_ylabel("$J_p$ after the sweep")
+
+    for l, M in enumerate(report.M):
+        (line,) = bounds.plot(sweeps, history["max"][:, l], marker=marker, label=symbol(l))
+        bounds.plot(sweeps, history["min"][:, l], marker=marker, color=line.get_color(), linestyle=line.get_linestyle())
+        bounds.axhline(M, color="black", linewidth=0.6, zorder=0, label="$M_l$" if l == 0 else None)
+    bounds.set_ylabel("least and largest density")
+    bounds.legend(loc="center right", ncols=1 + len(report.M) // 4)
+
+    overlap.plot(sweeps, history["overlap"], color="black", marker=marker)
+    overlap.set_ylabel("largest overlap")
+    if not history["overlap"].any():
+        overlap.set(ylim=(-0.1, 1), yticks=[0])
+
+    for ax, name in zip(panels, ["descent", "stability", "disjointness"], strict=True):
+        ax.set(xscale="log", xlabel="sweep", title=f"{name} {'FAILS' if report.violations[name] else 'holds'}")

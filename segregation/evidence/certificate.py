@@ -1,0 +1,217 @@
+"""`certify`: guaranteed bounds for the continuous problem. The notebook on the certificate proves them.
+
+With F(w) = f1·w⁺ + f2·w⁻, any v with the boundary values g, and any field σ with -f2 <= div σ <= f1,
+
+    ∮ g·σ·n - ‖σ‖²/2  <=  the least energy  <=  ‖∇v‖²/2 + ∫ F(v).
+
+v interpolates the discrete solution. σ lives on the boxes around the nodes, halved at the boundary:
+along each axis its component is linear across a box. docs/method.md accounts for the round-off.
+"""
+
+import math
+import warnings
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .._grid import Grid, Intervals, discretise
+from .._grid.flat import ROUND_OFF
+from .._problem import Problem, SignedPart, Stored
+from .._solution import Solution
+from .._solvers.minimize import DEFAULT_ACCURACY, minimize
+from .._support.text import printable, rounded_outward, rounded_up
+
+DATA_DOUBT = 1e-14  # how far a boundary value may be from the number it stands for, relative to the largest
+GAMMA = 64 * ROUND_OFF  # more than the relative round-off of any one term
+SMALLEST, LARGEST = 1e-30, 1e30  # data for which nothing overflows, and the allowances dwarf any underflow
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Certificate:
+    """Guaranteed bounds for the continuous problem.
+
+    energy: (low, high), which enclose its least energy.
+    gradient_error: at least ‖∇(v - w)‖ in L², where w is its u1 - u2 and v interpolates the solution's (bi)linearly.
+    solution: the discrete solution that the bounds come from.
+    scope: in words, the problem that is certified.
+    """
+
+    energy: tuple[float, float]
+    gradient_error: float
+    solution: Solution
+    scope: str
+
+    @property
+    def interval(self) -> str:
+        """`energy` as text, rounded outward."""
+        return "[{}, {}]".format(*rounded_outward(*self.energy))
+
+    def __repr__(self) -> str:
+        bounds = f"the least energy lies in {self.interval}; gradient error at most {rounded_up(self.gradient_error)}"
+        return printable(f"{bounds}\n{self.scope}")
+
+
+def certify(problem: Problem, n: Intervals = 100) -> Certificate:
+    """Enclose the energy of the continuous problem, for two species on an interval or a rectangle.
+
+    The bounds are for boundary data that are linear between the nodes, and costs that are constant on
+    the box around each node. Other data are replaced by these, and `scope` says so.
+    """
+    grid = discretise(problem, n)
+    _require_scope(problem, grid)
+    largest = float(grid.M.max())
+    accuracy = min(DEFAULT_ACCURACY, 0.01 / max(grid.shape) ** 2) * largest  # well below the gap
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "not converged")  # whatever is unfinished is charged to the bound
+        solution = minimize(Problem(problem.domain, _costs(grid), _boundary(grid)), n, accuracy or None)
+    w = solution.u[0] - solution.u[1]
+    low, high = lower_bound(grid, w, flux(grid, w)), upper_bound(grid, w)
+    gradient_error = (math.sqrt(2 * (high - low)) + _gradient_doubt(grid)) * (1 + GAMMA)
+    return Certificate((low, high), gradient_error, solution, _scope(problem, grid))
+
+
+def upper_bound(grid: Grid, w: np.ndarray) -> float:
+    """At least the energy of the (bi)linear interpolant of w."""
+    squares = cost = 0.0
+    for axis, h in enumerate(grid.h):
+        slope = np.moveaxis(np.diff(w, axis=axis) / h, axis, -1)
+        square = slope**2 if w.ndim == 1 else _mean_square(slope[:-1], slope[1:])
+        squares += _total(square).high * grid.h.prod()
+    # F is convex, so F(v) is at most the interpolant of its nodal values.
+    for f, density in zip(_costs(grid), [np.maximum(w, 0), np.maximum(-w, 0)], strict=True):
+        density = density + _value_doubt(grid)
+        for axis, h in enumerate(grid.h):
+            density = _integral_over_boxes(density, axis, h)
+        cost += _total(f * density).high
+    return float(((math.sqrt(squares) + _gradient_doubt(grid)) ** 2 / 2 + cost) * (1 + GAMMA))
+
+
+def flux(grid: Grid, w: np.ndarray) -> list[np.ndarray]:
+    """For each axis, σ's component on the faces of the boxes.
+
+    Inner faces carry the difference quotients of w. The outer ones are free, and are chosen to give each
+    box on the boundary the divergence that the equation asks for.
+    """
+    f1, f2 = _costs(grid)
+    fluxes, free_faces = [], np.zeros(w.shape)
+    for axis, h in enumerate(grid.h):
+        pad = [(int(a == axis),) * 2 for a in range(w.ndim)]
+        fluxes.append(np.pad(np.diff(w, axis=axis) / h, pad, mode="edge"))
+        np.moveaxis(free_faces, axis, 0)[[0, -1]] += 1
+    wanted = np.where(w > 0, f1, np.where(w < 0, -f2, 0))
+    share = (wanted - sum(_divergence_terms(grid, fluxes))) / np.maximum(free_faces, 1)
+    for axis, h in enumerate(grid.h):
+        sigma, missing = np.moveaxis(fluxes[axis], axis, 0), np.moveaxis(share, axis, 0)
+        sigma[0] -= missing[0] * h / 2
+        sigma[-1] += missing[-1] * h / 2
+    return fluxes
+
+
+def lower_bound(grid: Grid, w: np.ndarray, fluxes: list[np.ndarray]) -> float:
+    """At most the least energy, for any fluxes. Only the boundary values of w are read."""
+    volumes = _widths(grid, 0) * (_widths(grid, 1) if w.ndim == 2 else 1)
+    gains, losses = [], [_gradient_doubt(grid) ** 2]
+    for axis, component in enumerate(fluxes):
+        sigma, g, volume = (np.moveaxis(array, axis, 0) for array in (component, w, volumes))
+        losses.append(_total(volume * _mean_square(sigma[:-1], sigma[1:])).high / 2)
+        for side, outward in (0, -1), (-1, 1):
+            g_over_face = g[side] if w.ndim == 1 else _integral_over_boxes(g[side], 0, grid.h[1 - axis])
+            gains.append(_total(outward * sigma[side] * g_over_face).low)
+            # Twice the doubt: for the data, and for the round-off in their integral, where signs may cancel.
+            face = volume[side] / (grid.h[axis] / 2)
+            losses.append(_total(abs(sigma[side]) * face).high * 2 * _value_doubt(grid))
+
+    # Where the divergence leaves its range, the bound is wrong by at most the excess times the largest density.
+    terms = _divergence_terms(grid, fluxes)
+    divergence, doubt = sum(terms), GAMMA * sum(abs(term) for term in terms)
+    for sign, f, M in zip((1, -1), _costs(grid), grid.M, strict=True):
+        excess = np.maximum(sign * divergence + doubt - f * (1 - GAMMA), 0)
+        losses.append(_total(volumes * excess).high * (M + _value_doubt(grid)))
+    return max(_total(np.array(gains + [-loss for loss in losses])).low, 0.0)
+
+
+class _Enclosure(NamedTuple):
+    low: float
+    high: float
+
+
+def _total(terms: np.ndarray) -> _Enclosure:
+    """The sum of terms that are each off by less than GAMMA, whatever the order of the additions along an axis."""
+    terms = np.atleast_1d(terms)
+    total = float(terms.sum(axis=-1).sum())
+    doubt = (GAMMA + 2 * sum(terms.shape) * ROUND_OFF) * float(abs(terms).sum())
+    return _Enclosure(total - doubt, total + doubt)
+
+
+def _mean_square(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """The mean of the square of a linear function that runs from a to b."""
+    return (a * a + b * b + (a + b) ** 2) / 6
+
+
+def _integral_over_boxes(values: np.ndarray, axis: int, h: float) -> np.ndarray:
+    """Along one axis, the integral of the linear interpolant over the box of each node."""
+    values = np.moveaxis(values, axis, 0)
+    integral = np.zeros_like(values)
+    integral[:-1] += (3 * values[:-1] + values[1:]) * (h / 8)
+    integral[1:] += (3 * values[1:] + values[:-1]) * (h / 8)
+    return np.moveaxis(integral, 0, axis)
+
+
+def _widths(grid: Grid, axis: int) -> np.ndarray:
+    """The widths of the boxes along an axis, shaped to broadcast over the grid."""
+    widths = np.full(grid.shape[axis], grid.h[axis])
+    widths[[0, -1]] /= 2
+    return widths.reshape([-1 if a == axis else 1 for a in range(len(grid.shape))])
+
+
+def _divergence_terms(grid: Grid, fluxes: list[np.ndarray]) -> list[np.ndarray]:
+    return [np.diff(sigma, axis=axis) / _widths(grid, axis) for axis, sigma in enumerate(fluxes)]
+
+
+def _value_doubt(grid: Grid) -> float:
+    return DATA_DOUBT * float(grid.M.max())
+
+
+def _gradient_doubt(grid: Grid) -> float:
+    """The most that moving the nodal values by their doubt can add to ‖∇v‖."""
+    volume = (grid.h * (np.array(grid.shape) - 1)).prod()
+    return 2 * _value_doubt(grid) * math.sqrt(volume * (grid.h**-2).sum())
+
+
+def _costs(grid: Grid) -> np.ndarray:
+    return grid.f.reshape(2, *grid.shape)
+
+
+def _boundary(grid: Grid) -> np.ndarray:
+    """The sampled data, so that a user's functions are evaluated once."""
+    return grid.start().reshape(2, *grid.shape)
+
+
+def _require_scope(problem: Problem, grid: Grid) -> None:
+    if len(problem.f) != 2:
+        raise ValueError(f"certify needs two species, for which the problem is convex; this one has {len(problem.f)}")
+    if len(problem.domain) == 3:
+        raise ValueError("certify needs an interval or a rectangle; this problem is in 3D")
+    if problem.inside is not None:
+        raise ValueError("certify needs a whole interval or rectangle; this problem has `inside`")
+    if 0 < grid.M.max() < SMALLEST or max(grid.M.max(), grid.f.max()) > LARGEST:
+        raise ValueError(
+            f"certify needs phi to reach between {SMALLEST:g} and {LARGEST:g}, and f at most {LARGEST:g}; "
+            f"they reach {grid.M.max():g} and {grid.f.max():g}, so rescale them"
+        )
+
+
+def _scope(problem: Problem, grid: Grid) -> str:
+    def is_number(datum: Stored) -> bool:
+        datum = datum.g if isinstance(datum, SignedPart) else datum
+        return isinstance(datum, np.ndarray) and datum.ndim == 0
+
+    changes = []
+    if len(grid.shape) == 2 and not all(map(is_number, problem.phi)):
+        changes.append("boundary data that are linear between the nodes")
+    if not all(map(is_number, problem.f)):
+        changes.append("costs that are constant on the box around each node")
+    if not changes:
+        return "for the problem as given"
+    return f"for {', and '.join(changes)}: your problem if its data are such, and otherwise this nearby one"
