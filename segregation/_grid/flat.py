@@ -50,10 +50,8 @@ class Grid:
 
     @cached_property
     def stencil(self) -> Stencil:
-        relative = (self.h.min() / self.h) ** 2
-        weights = relative / (2 * relative.sum())
+        weights, tau = averaging(self.h)
         species = (0, 1) if len(self.f) == 2 else np.arange(len(self.f))
-        tau = float(weights[0] * self.h[0] ** 2)
         return Stencil(self.f, self.nodes, species, strides_of(self.shape), weights, tau)
 
     @cached_property
@@ -64,7 +62,8 @@ class Grid:
     def amplification(self) -> float:
         """How far a unit residual can move the solution, by the comparison principle."""
         shortest_side = (self.h * (np.array(self.shape) - 1)).min()
-        return float(shortest_side**2 / (8 * self.stencil.tau))
+        _, tau = averaging(self.h)
+        return float(shortest_side**2 / (8 * tau))
 
     @property
     def gamma(self) -> float:
@@ -76,6 +75,13 @@ class Grid:
         u = np.zeros(self.f.shape)
         u[:, np.flatnonzero(~self.interior)] = self.phi
         return u
+
+
+def averaging(h: np.ndarray) -> tuple[np.ndarray, float]:
+    """A `Stencil`'s weights and tau, for the steps h."""
+    relative = (h.min() / h) ** 2
+    weights = relative / (2 * relative.sum())
+    return weights, float(weights[0] * h[0] ** 2)
 
 
 def strides_of(shape: tuple[int, ...]) -> tuple[np.uint64, ...]:

@@ -1,6 +1,6 @@
 """`minimize`: the limit of the paper's iteration, to a guaranteed accuracy."""
 
-from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,18 +9,15 @@ from .._problem import Problem
 from .._solution import Solution
 from .._support.arguments import positive
 from .._support.progress import Progress
+from ..energy import energy
 from .bound import error_bound
-from .literal import Literal
-from .multigrid import multigrid
+from .level import Level, Occupancy
+from .multigrid import Multigrid
+from .nested import nested_start
 from .result import conclude, warn_unless_converged
-from .solve import _batches
-from .wavefront import densities
 
 DEFAULT_ACCURACY = 1e-8  # relative to the largest boundary value
-PATIENCE = 3  # steps at the level of round-off, and without a better bound, before giving up
-
-# A method yields its iterations, its last change and an estimate of the error bound; its state is a call away.
-Steps = Iterator[tuple[int, float, float]]
+PATIENCE = 3  # cycles at the level of round-off that fail to halve the bound, before giving up
 
 
 def minimize(
@@ -28,50 +25,79 @@ def minimize(
 ) -> Solution:
     """The discrete minimiser, with `error_bound` at most `accuracy`: by default 1e-8 of the largest boundary value.
 
-    Two species in 1D or 2D are solved by multigrid, at a cost proportional to the number of nodes.
-    More species, or 3D, take the paper's sweeps: up to 2·n² of them, so that doubling n costs 16
-    times as much in 2D and 32 times in 3D. Doubles cannot certify much less than 1e-16·n² of the
-    largest boundary value. Asking for less ends with a RuntimeWarning, and `converged` is false.
+    The method is multigrid, at a cost about proportional to the number of nodes. A start is used
+    unless the one from a coarser grid has less energy. Doubles cannot certify much less than
+    1e-16·n² of the largest boundary value. Asking for less ends with a RuntimeWarning, and
+    `converged` is false.
     """
     if accuracy is not None:
         accuracy = positive("accuracy", accuracy)
     grid = discretise(problem, n)
     if accuracy is None:
         accuracy = DEFAULT_ACCURACY * float(grid.M.max())
-    method = "multigrid" if len(grid.f) == 2 and len(grid.shape) <= 2 else "sweeps"
-    first = initial_state(grid, start)
-    steps, state = _by_multigrid(grid, first, start is None) if method == "multigrid" else _by_sweeps(grid, first)
-    del first
-    floor = 4 * grid.gamma * grid.M.max() * grid.amplification  # round-off alone keeps the bound below this
-    stop, best, stalled = "cap", np.inf, 0
+    given = None if start is None else _within_range(grid, initial_state(grid, start))
+    if given is not None and (bound := error_bound(grid, given)) <= accuracy:
+        return conclude(grid, given, "multigrid", 0, "accuracy", 0.0, bound)
+    run = _Run(grid, _first_state(grid, given), accuracy)
+    del given
     with Progress() as progress:
-        for iterations, change, estimate in steps:
-            progress.show(f"{method} {iterations}: change {change:.2e}, error bound {estimate:.2e}, goal {accuracy:g}")
-            if estimate <= accuracy and (bound := error_bound(grid, u := state())) <= accuracy:
-                stop = "accuracy"
+        while True:
+            stop = run.advance(progress)
+            u = run.state.densities(len(grid.f))
+            bound = error_bound(grid, u)
+            if bound <= accuracy or stop != "accuracy":
                 break
-            stalled = stalled + 1 if best <= estimate <= floor else 0
-            best = min(best, estimate)
-            if stalled == PATIENCE:
-                stop = "round-off"
-                break
-    del steps  # frees the multigrid hierarchy
-    if stop != "accuracy":
-        bound = error_bound(grid, u := state())
-    solution = conclude(grid, u, method, iterations, stop, change, bound)
+            del u  # the estimate leaves out round-off, and was a little too hopeful
+    stop = "accuracy" if bound <= accuracy else stop
+    solution = conclude(grid, u, "multigrid", run.cycles, stop, run.change, bound)
     warn_unless_converged(solution, cap="the iteration cap")
     return solution
 
 
-def _by_multigrid(grid: Grid, u: np.ndarray, nested: bool) -> tuple[Steps, Callable[[], np.ndarray]]:
-    w = u[0] - u[1]
-    cap = 200 + 4 * sum(grid.shape)  # enough for a free boundary to cross the grid at one node a cycle
-    cycles = zip(range(1, cap + 1), multigrid(grid, w, nested), strict=False)
-    return ((k, change, residual * grid.amplification) for k, (change, residual) in cycles), lambda: densities(w)
+def _within_range(grid: Grid, u: np.ndarray) -> np.ndarray:
+    """Cut each density, in place, at its largest boundary value. That can only lower the energy."""
+    return np.minimum(u, grid.M[:, None], out=u, where=grid.interior.ravel())
 
 
-def _by_sweeps(grid: Grid, u: np.ndarray) -> tuple[Steps, Callable[[], np.ndarray]]:
-    scheme = Literal(grid, u)
-    cap = int(1000 + 1000 * grid.amplification)  # the error falls by e in fewer sweeps than the amplification
-    sweeps = _batches(scheme, grid, 1e-300, cap)
-    return ((k, change, error_bound(grid, scheme.u)) for k, change in sweeps), scheme.state
+def _first_state(grid: Grid, given: np.ndarray | None) -> Occupancy:
+    """The nested start, or the given one if that has no more energy."""
+    state = Occupancy.empty(grid.interior.size, len(grid.f))
+    state.put(np.flatnonzero(~grid.interior), grid.phi)
+    nested_start(Level.of(grid), state)
+    if given is not None and energy(grid, given) <= energy(grid, state.densities(len(given))):
+        state.put(np.arange(grid.interior.size), given)
+    return state
+
+
+@dataclass
+class _Run:
+    """The cycles on the finest grid, and when to stop them."""
+
+    grid: Grid
+    state: Occupancy
+    accuracy: float
+    cycles: int = 0
+    change: float = 0.0
+    best: float = np.inf
+    stalled: int = 0
+
+    def advance(self, progress: Progress) -> str:
+        """Cycle until there is a reason to stop, and return it. The multigrid's memory is then free for the result."""
+        grid, amplification = self.grid, self.grid.amplification
+        floor = 4 * grid.gamma * grid.M.max() * amplification  # round-off alone keeps the bound below this
+        cap = 200 + 4 * sum(grid.shape)  # enough for a free boundary to cross the grid at one node a cycle
+        multigrid = Multigrid(Level.of(grid), self.state)
+        while self.cycles < cap:
+            self.change, residual = multigrid.cycle()
+            self.cycles += 1
+            estimate = residual * amplification
+            progress.show(f"multigrid {self.cycles}: change {self.change:.2e}, error bound {estimate:.2e}, goal {self.accuracy:g}")
+            if estimate < self.best / 2:
+                self.best, self.stalled = estimate, 0
+            elif estimate <= floor:
+                self.stalled += 1
+            if self.stalled == PATIENCE:
+                return "round-off"
+            if estimate <= self.accuracy:
+                return "accuracy"
+        return "cap"

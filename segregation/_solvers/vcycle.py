@@ -1,160 +1,216 @@
-"""One linear V-cycle for the Laplacian on any set of free nodes, in 1D or 2D.
+"""One linear V-cycle for a signed Laplacian on any set of free nodes, in any dimension.
 
-The operator is held as an electrical network. link[axis, p] is the conductance from node p to the
-next free node along the axis, and sink[axis, p] that from p to its neighbours that are held at 0.
-A coarser network eliminates every second node along one axis, the one with the shorter step. So
-any n, unequal steps and ragged free boundaries need no special case. Single precision is enough,
+The operator is held as an electrical network, in which a link between rivals is negative. A
+coarser network eliminates every second node along one axis, the one with the shortest step. So any
+n, unequal steps and ragged free boundaries need no special case. Single precision is enough,
 because a cycle only proposes a correction.
 
-Arrays are flat, and a frame is (rows, columns, row stride); 1D is three rows with stride 0. So that
-loops vectorise, indices are unsigned and the column step is known when compiling, as len(step).
+Arrays are flat. Indices are unsigned, which spares numba a test and lets loops vectorise.
 """
+
+import math
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from .._support.jit import jit
+from .._grid.flat import strides_of
+from .._support.jit import helper, lean_jit
 
-ONE = np.uint64(1)
+ZERO, HALF, ONE = np.float32(0), np.float32(0.5), np.float32(1)
 TINY = np.float32(1e-30)  # a frozen node has no conductance, and 0/TINY is 0
-HALF = np.float32(0.5)
 BEFORE, AFTER = np.float32(0.57), np.float32(1.6)  # weights of the Jacobi steps around the coarse correction
+BLOCK = np.uint64(1024)  # nodes that stay in the cache while the axes take turns
 
 
-def frame_of(shape: tuple[int, ...]) -> tuple:
-    return tuple(np.array((3, shape[0], 0) if len(shape) == 1 else (*shape, shape[1]), np.uint64))
+class Network(NamedTuple):
+    """The equations A·correction = residual on one level."""
+
+    strides: np.ndarray
+    link: np.ndarray  # [axis, p]: the conductance from p to the next node along the axis
+    sink: np.ndarray  # [axis, p]: the conductance from p to ground, that is to nodes held at 0
+    resistance: np.ndarray  # 1 / the diagonal of A
+    residual: np.ndarray
+    correction: np.ndarray
 
 
-@jit
-def _offsets(cut: tuple, step: tuple) -> tuple:
-    """From a node to the next: along the coarsened axis on the fine level, then along and across it on the coarse."""
-    (_, _, stride), jump = cut
-    return (ONE, ONE, stride) if len(step) == 2 else (jump >> ONE, stride, ONE)
+class Transfer(NamedTuple):
+    """How the nodes of a network lie on the next finer one."""
+
+    axis: int  # along which every second node is gone
+    under: np.ndarray  # the fine node under each coarse one; 0 on the faces of the box
+    before: np.ndarray  # the coarse node's signed share in the fine node before that one
+    after: np.ndarray
 
 
-@jit
-def _coarsen(
-    link: np.ndarray, sink: np.ndarray, cut: tuple, step: tuple, share: np.ndarray, links: np.ndarray, sinks: np.ndarray
-) -> None:
-    """Fill the coarse network, and each coarse node's share in the two fine nodes beside it."""
-    (rows, columns, stride), jump = cut
-    axis = len(step) - 1
-    along, coarse_along, coarse_across = _offsets(cut, step)
-    k, s, k_across, s_across = link[axis], sink[axis], link[1 - axis], sink[1 - axis]
-    K, S, K_across, S_across = links[axis], sinks[axis], links[1 - axis], sinks[1 - axis]
-    before, after = share[0], share[1]
-    for i in range(ONE, rows - ONE):  # along the axis, conductances add in series
-        for j in range(ONE, columns - ONE):
-            p, q = i * jump + j * np.uint64(len(step)), i * stride + j
-            a, b = p - along, p + along
-            before[q] = k[a] / (k[a - along] + k[a] + s[a] + TINY)
-            after[q] = k[p] / (k[p] + k[b] + s[b] + TINY)
-        for j in range(ONE, columns - ONE):
-            p, q = i * jump + j * np.uint64(len(step)), i * stride + j
-            K[q] = after[q] * k[p + along]
-            S[q] = s[p] + before[q] * s[p - along] + after[q] * s[p + along]
-    for i in range(ONE, rows - ONE):  # across it, in parallel, each fine line counting by its share
-        for j in range(ONE, columns - ONE):
-            p, q = i * jump + j * np.uint64(len(step)), i * stride + j
-            a, b, ahead = p - along, p + along, q + coarse_across
-            share_a = (before[q] + before[ahead]) * HALF * np.float32(min(before[q], before[ahead]) > 0)
-            share_b = (after[q] + after[ahead]) * HALF * np.float32(min(after[q], after[ahead]) > 0)
-            K_across[q] = k_across[p] + share_a * k_across[a] + share_b * k_across[b]
-        for j in range(ONE, columns - ONE):
-            p, q = i * jump + j * np.uint64(len(step)), i * stride + j
-            share_a = before[q] * (before[q] + after[q - coarse_along])
-            share_b = after[q] * (after[q] + before[q + coarse_along])
-            S_across[q] = s_across[p] + share_a * s_across[p - along] + share_b * s_across[p + along]
+@lean_jit
+def _connect(net: Network, kind: np.ndarray, weights: np.ndarray, stiffness: np.ndarray) -> None:
+    for axis in range(len(weights)):
+        stride, weight = net.strides[axis], np.float32(weights[axis])
+        link, sink = net.link[axis], net.sink[axis]
+        for p in range(stride, np.uint64(len(kind)) - stride):
+            behind, here, ahead = kind[p - stride], kind[p], kind[p + stride]
+            conductance = weight * np.float32(here != 0)
+            link[p] = (conductance if ahead == here else -conductance) * np.float32(ahead != 0)
+            sink[p] = conductance * (np.float32(behind == 0) + np.float32(ahead == 0) + stiffness[p] + stiffness[p])
 
 
-@jit
-def _diagonal(link: np.ndarray, sink: np.ndarray, p: int, stride: int) -> float:
-    return (link[0, p - stride] + link[0, p]) + (link[1, p - ONE] + link[1, p]) + (sink[0, p] + sink[1, p] + TINY)
+@lean_jit
+def _invert_diagonal(net: Network) -> None:
+    diagonal, size = net.resistance, np.uint64(len(net.resistance))
+    for p in range(size):
+        diagonal[p] = TINY
+    for axis in range(len(net.strides)):
+        stride, link, sink = net.strides[axis], net.link[axis], net.sink[axis]
+        for p in range(stride, size):
+            diagonal[p] += abs(link[p - stride]) + abs(link[p]) + sink[p]
+    for p in range(size):
+        net.resistance[p] = ONE / diagonal[p]
 
 
-@jit
-def _residual(link: np.ndarray, sink: np.ndarray, r: np.ndarray, c: np.ndarray, p: int, stride: int) -> float:
-    across = link[0, p - stride] * (c[p - stride] - c[p]) + link[0, p] * (c[p + stride] - c[p])
-    along = link[1, p - ONE] * (c[p - ONE] - c[p]) + link[1, p] * (c[p + ONE] - c[p])
-    return r[p] - (sink[0, p] + sink[1, p]) * c[p] + (across + along)
+@lean_jit
+def _join_in_series(fine: Network, coarse: Network, transfer: Transfer) -> None:
+    """Fill the shares, and the coarse conductances along the halved axis."""
+    axis = transfer.axis
+    step, link, sink = fine.strides[axis], fine.link[axis], fine.sink[axis]
+    for q in range(np.uint64(len(transfer.under))):
+        p = transfer.under[q]
+        if p:
+            a, b = p - step, p + step
+            before = link[a] / (abs(link[a - step]) + abs(link[a]) + sink[a] + TINY) if link[a] else ZERO
+            after = link[p] / (abs(link[p]) + abs(link[b]) + sink[b] + TINY)
+            transfer.before[q], transfer.after[q] = before, after
+            coarse.link[axis, q] = after * link[b]
+            coarse.sink[axis, q] = sink[p] + abs(before) * sink[a] + abs(after) * sink[b]
 
 
-@jit
-def _descend(link: np.ndarray, sink: np.ndarray, frame: tuple, r: np.ndarray, c: np.ndarray, out: np.ndarray) -> None:
-    """Set c to a Jacobi step from 0, and out to its residual."""
-    rows, columns, stride = frame
-    for i in range(ONE, rows):
-        for j in range(ONE, columns - ONE if i < rows - ONE else ONE):
-            p = i * stride + j
-            c[p] = BEFORE * r[p] / _diagonal(link, sink, p, stride)
-        for j in range(ONE, columns - ONE if i > ONE else ONE):
-            p = (i - ONE) * stride + j
-            out[p] = _residual(link, sink, r, c, p, stride)
+@helper
+def _common_share(here: np.float32, ahead: np.float32) -> np.float32:
+    """How much of a fine link counts for the coarse link beside it, given the shares in its two ends."""
+    product = here * ahead
+    return np.copysign(HALF * (abs(here) + abs(ahead)), product) if product else ZERO
 
 
-@jit
-def _ascend(link: np.ndarray, sink: np.ndarray, frame: tuple, r: np.ndarray, c: np.ndarray, out: np.ndarray) -> None:
-    """Set out to a Jacobi step from c."""
-    rows, columns, stride = frame
-    for i in range(ONE, rows - ONE):
-        for j in range(ONE, columns - ONE):
-            p = i * stride + j
-            out[p] = c[p] + AFTER * _residual(link, sink, r, c, p, stride) / _diagonal(link, sink, p, stride)
+@lean_jit
+def _join_in_parallel(fine: Network, coarse: Network, transfer: Transfer, axis: int) -> None:
+    """Fill the coarse conductances along another axis, each from three fine lines."""
+    _, under, before, after = transfer
+    step, coarse_step, ahead = fine.strides[transfer.axis], coarse.strides[transfer.axis], coarse.strides[axis]
+    link, sink, coarse_link, coarse_sink = fine.link[axis], fine.sink[axis], coarse.link[axis], coarse.sink[axis]
+    for q in range(np.uint64(len(under))):
+        coarse_sink[q] = ZERO
+    for q in range(np.uint64(len(under))):
+        p = under[q]
+        if p:
+            first = _common_share(before[q], before[q + ahead]) * link[p - step]
+            last = _common_share(after[q], after[q + ahead]) * link[p + step]
+            coarse_link[q] = link[p] + first + last
+            # Round a junction the signs disagree. What cancels there holds both ends to ground.
+            cancelled = abs(link[p]) + abs(first) + abs(last) - abs(coarse_link[q])
+            share_before = abs(before[q]) * (abs(before[q]) + abs(after[q - coarse_step]))
+            share_after = abs(after[q]) * (abs(after[q]) + abs(before[q + coarse_step]))
+            coarse_sink[q] += sink[p] + share_before * sink[p - step] + share_after * sink[p + step] + cancelled
+            coarse_sink[q + ahead] = cancelled
 
 
-@jit
-def _restrict(fine: np.ndarray, cut: tuple, step: tuple, share: np.ndarray, coarse: np.ndarray) -> None:
-    (rows, columns, stride), jump = cut
-    along, _, _ = _offsets(cut, step)
-    before, after = share[0], share[1]
-    for i in range(ONE, rows - ONE):
-        for j in range(ONE, columns - ONE):
-            p, q = i * jump + j * np.uint64(len(step)), i * stride + j
-            coarse[q] = fine[p] + before[q] * fine[p - along] + after[q] * fine[p + along]
+@lean_jit
+def _jacobi(net: Network, guess: np.ndarray, weight: np.float32, as_residual: bool) -> None:
+    """Set net.correction to a Jacobi step from the guess or, if that is the first step from 0, to its residual."""
+    out, margin = net.correction, net.strides[0]
+    end, keep = np.uint64(len(out)) - margin, ONE - weight
+    start = margin
+    while start < end:
+        stop = min(start + BLOCK, end)
+        factor = keep if as_residual else ONE
+        for p in range(start, stop):
+            out[p] = factor * net.residual[p]
+        for axis in range(len(net.strides)):
+            stride, link = net.strides[axis], net.link[axis]
+            for p in range(start, stop):
+                out[p] += link[p - stride] * guess[p - stride] + link[p] * guess[p + stride]
+        if not as_residual:
+            for p in range(start, stop):
+                out[p] = keep * guess[p] + weight * out[p] * net.resistance[p]
+        start = stop
 
 
-@jit
-def _prolong(coarse: np.ndarray, cut: tuple, step: tuple, share: np.ndarray, fine: np.ndarray) -> None:
-    (rows, columns, stride), jump = cut
-    before, after = share[0], share[1]
-    axis = np.uint64(len(step) - 1)
-    along, coarse_along, _ = _offsets(cut, step)
-    for i in range(axis, rows - ONE):
-        for j in range(ONE - axis, columns - ONE):
-            p, q = i * jump + j * np.uint64(len(step)), i * stride + j
-            here, between = coarse[q], after[q] * coarse[q] + before[q + coarse_along] * coarse[q + coarse_along]
-            fine[p] += here
-            fine[p + along] += between
+@lean_jit
+def _first_step(net: Network, guess: np.ndarray) -> None:
+    for p in range(np.uint64(len(net.residual))):
+        guess[p] = BEFORE * net.residual[p] * net.resistance[p]
 
 
-class Network:
-    """One level and, through `coarser`, all those below it. The caller fills link, sink and r on the finest."""
+@lean_jit
+def _restrict(values: np.ndarray, transfer: Transfer, step: np.uint64, coarse: np.ndarray) -> None:
+    _, under, before, after = transfer
+    for q in range(np.uint64(len(under))):
+        p = under[q]
+        if p:
+            coarse[q] = values[p] + before[q] * values[p - step] + after[q] * values[p + step]
+
+
+@lean_jit
+def _prolong(coarse: np.ndarray, transfer: Transfer, step: np.uint64, values: np.ndarray) -> None:
+    _, under, before, after = transfer
+    for q in range(np.uint64(len(under))):
+        p = under[q]
+        if p:
+            value = coarse[q]
+            values[p - step] += before[q] * value
+            values[p] += value
+            values[p + step] += after[q] * value
+
+
+def _network(shape: tuple[int, ...]) -> Network:
+    size = math.prod(shape)
+    link, sink = np.zeros((2, len(shape), size), np.float32)
+    return Network(np.array(strides_of(shape)), link, sink, *np.zeros((3, size), np.float32))
+
+
+def _transfer(shape: tuple[int, ...], halved: tuple[int, ...], axis: int) -> Transfer:
+    inner = (slice(1, -1),) * len(shape)
+    kept = (*inner[:axis], slice(2, -1, 2), *inner[axis + 1 :])
+    under = np.zeros(halved, np.uint32)
+    under[inner] = np.arange(math.prod(shape), dtype=np.uint32).reshape(shape)[kept]
+    return Transfer(axis, under.ravel(), *np.zeros((2, under.size), np.float32))
+
+
+class Hierarchy:
+    """Networks from a grid of this shape, with steps h, down to a single node."""
 
     def __init__(self, shape: tuple[int, ...], h: np.ndarray) -> None:
-        self.frame = _, _, stride = frame_of(shape)
-        size = int(np.prod(shape))
-        self.link, self.sink = np.zeros((2, 2, size), np.float32)
-        self.r, self.draft, self.c = np.zeros((3, size), np.float32)
-        self.coarser = None
-        if max(shape) > 3:
-            axis = min((a for a in range(len(shape)) if shape[a] > 3), key=lambda a: h[a])
-            halved = tuple(k // 2 + 1 if a == axis else k for a, k in enumerate(shape))
-            self.coarser = Network(halved, h * (1 + (np.arange(len(shape)) == axis)))
-            self.share = np.zeros((2, self.coarser.r.size), np.float32)
-            # A cut is the coarse frame, and the distance in the fine array between its rows.
-            jump, step = (stride, (0, 0)) if axis == len(shape) - 1 else (stride + stride, (0,))
-            self.transfer = (self.coarser.frame, jump), step, self.share
+        self.finest = _network(shape)
+        self.guess = np.zeros_like(self.finest.correction)  # shared by the levels
+        self.networks, self.transfers, steps = [self.finest], [], h.tolist()
+        while max(shape) > 3:
+            axis = min((a for a in range(len(shape)) if shape[a] > 3), key=steps.__getitem__)
+            halved = (*shape[:axis], shape[axis] // 2 + 1, *shape[axis + 1 :])
+            self.transfers.append(_transfer(shape, halved, axis))
+            self.networks.append(_network(halved))
+            shape = halved
+            steps[axis] *= 2
 
-    def update(self) -> None:
-        """Rebuild the coarser levels from this one."""
-        if self.coarser is not None:
-            _coarsen(self.link, self.sink, *self.transfer, self.coarser.link, self.coarser.sink)
-            self.coarser.update()
+    def connect(self, kind: np.ndarray, weights: np.ndarray, stiffness: np.ndarray) -> None:
+        """Build the operators. Nodes of kind 0 are frozen, other kinds are rivals, and stiffness adds to the diagonal."""
+        _connect(self.finest, kind, weights, stiffness)
+        for (fine, coarse), transfer in zip(pairwise(self.networks), self.transfers, strict=True):
+            _join_in_series(fine, coarse, transfer)
+            for axis in range(len(weights)):
+                if axis != transfer.axis:
+                    _join_in_parallel(fine, coarse, transfer, axis)
+        for net in self.networks:
+            _invert_diagonal(net)
 
-    def cycle(self) -> np.ndarray:
-        """An approximate solution c of A·c = r."""
-        _descend(self.link, self.sink, self.frame, self.r, self.draft, self.c)
-        if self.coarser is not None:
-            _restrict(self.c, *self.transfer, self.coarser.r)
-            _prolong(self.coarser.cycle(), *self.transfer, self.draft)
-        _ascend(self.link, self.sink, self.frame, self.r, self.draft, self.c)
-        return self.c
+    def cycle(self, level: int = 0) -> None:
+        """Turn the level's residual into an approximate correction."""
+        net, guess = self.networks[level], self.guess
+        _first_step(net, guess)
+        if level < len(self.transfers):
+            coarse, transfer = self.networks[level + 1], self.transfers[level]
+            step = net.strides[transfer.axis]
+            _jacobi(net, guess, BEFORE, True)
+            _restrict(net.correction, transfer, step, coarse.residual)
+            self.cycle(level + 1)
+            _first_step(net, guess)
+            _prolong(coarse.correction, transfer, step, guess)
+        _jacobi(net, guess, AFTER, False)

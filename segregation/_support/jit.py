@@ -5,14 +5,34 @@ callee in another file, so a kernel calls only kernels of its own module.
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import numba
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def jit(function: Callable[..., Any]) -> Any:
     """Compile on first call; the plain Python function stays available as `.py_func`."""
+    return _compiled(function)
+
+
+def lean_jit(function: Callable[..., Any]) -> Any:
+    """`jit` for a kernel that neither makes nor returns an array, and so need not count references to any.
+
+    Counting them at each call of a helper costs more than the arithmetic, and takes long to compile.
+    """
+    return _compiled(function, _nrt=False, no_cfunc_wrapper=True)
+
+
+def helper(function: Function) -> Function:
+    """A function that only lean kernels call. It is compiled into them."""
+    return register_jitable(error_model="numpy", _nrt=False, forceinline=True, no_cfunc_wrapper=True)(function)
+
+
+def _compiled(function: Callable[..., Any], **options: bool) -> Any:
     try:
-        return numba.njit(cache=True, error_model="numpy")(function)
+        return numba.njit(cache=True, error_model="numpy", **options)(function)
     except RuntimeError:  # there is no writable folder for the cache
-        return numba.njit(error_model="numpy")(function)
+        return numba.njit(error_model="numpy", **options)(function)
