@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._grid import Grid, discretise, initial_state
-from ._grid.flat import Stencil
+from ._grid.flat import Stencil, strides_of, three
 from ._problem import Problem
 from ._support.arguments import real_array
-from ._support.jit import jit
+from ._support.jit import jit, lean_jit
 from ._support.masks import any_corner
 
 __all__ = ["J_h"]
@@ -72,7 +72,8 @@ def energy(grid: Grid, u: np.ndarray) -> float:
     d = cells.ndim
     at_node = _count_cells(cells, edge_axis=None)
     at_edge = np.array([_count_cells(cells, axis) for axis in range(d)])
-    return _integrand(u, grid.stencil, grid.h, at_node, at_edge) * float(grid.h.prod()) / 2**d
+    total = _integrand(u, grid.f, three(strides_of(grid.shape)), grid.h, at_node, at_edge)
+    return total * float(grid.h.prod()) / 2**d
 
 
 def _count_cells(cells: np.ndarray, edge_axis: int | None) -> np.ndarray:
@@ -84,19 +85,18 @@ def _count_cells(cells: np.ndarray, edge_axis: int | None) -> np.ndarray:
     return cells.ravel()
 
 
-@jit
-def _integrand(u: np.ndarray, stencil: Stencil, h: np.ndarray, at_node: np.ndarray, at_edge: np.ndarray) -> float:
+@lean_jit
+def _integrand(u: np.ndarray, f: np.ndarray, strides: tuple[np.uint64, ...], h: np.ndarray, at_node: np.ndarray, at_edge: np.ndarray) -> float:
     """The sum of f·u over nodes and of slope² over edges, each counted once for every cell that it touches."""
-    f, _, species, strides, _, _ = stencil
     total = 0.0
     for p in range(np.uint64(u.shape[1])):
         local = 0.0
-        for l in range(len(species)):
+        for l in range(len(u)):
             local += at_node[p] * u[l, p] * f[l, p]
-        for axis in range(len(strides)):
+        for axis in range(len(h)):
             if at_edge[axis, p]:
                 distance = 0.0
-                for l in range(len(species)):
+                for l in range(len(u)):
                     distance += abs(u[l, p + strides[axis]] - u[l, p])
                 local += at_edge[axis, p] * (distance / h[axis]) ** 2
         total += local

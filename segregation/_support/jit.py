@@ -28,7 +28,7 @@ def lean_jit(function: Callable[..., Any]) -> Any:
 
 def helper(function: Function) -> Function:
     """A function that only lean kernels call. It is compiled into them."""
-    return register_jitable(error_model="numpy", _nrt=False, forceinline=True, no_cfunc_wrapper=True)(function)
+    return register_jitable(error_model="numpy", _nrt=False, no_cfunc_wrapper=True)(function)
 
 
 def _compiled(function: Callable[..., Any], **options: bool) -> Any:

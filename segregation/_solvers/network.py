@@ -1,0 +1,150 @@
+"""A signed Laplacian on any set of free nodes, held as an electrical network, and its coarser versions.
+
+A link between rivals is negative. A coarser network eliminates every second node along one axis,
+with interpolation taken from the conductances. So any n, unequal steps and ragged free boundaries
+need no special case. Single precision is enough, because a network only proposes a correction.
+
+Arrays are flat. Indices are unsigned, which spares numba a test and lets loops vectorise.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._grid.flat import strides_of
+from .._support.jit import helper, lean_jit
+
+ZERO, HALF, ONE = np.float32(0), np.float32(0.5), np.float32(1)
+TINY = np.float32(1e-30)  # a frozen node has no conductance, and 0/TINY is 0
+
+
+class Network(NamedTuple):
+    strides: np.ndarray
+    link: np.ndarray  # [axis, p]: the conductance from p to the next node along the axis
+    sink: np.ndarray  # [axis, p]: the conductance from p to ground, that is to nodes held at 0
+    resistance: np.ndarray  # 1 / the sum of a node's conductances
+
+
+class Halving(NamedTuple):
+    """How a coarse network lies on a fine one. Node k of a run is coarse_first + k, over fine_first + k·pace."""
+
+    axis: int  # along which every second node is gone
+    step: np.uint64  # the fine stride along that axis
+    coarse_first: np.ndarray  # by run
+    fine_first: np.ndarray
+    length: np.uint64
+    pace: np.uint64
+    before: np.ndarray  # each coarse node's signed share in the fine node before it
+    after: np.ndarray
+
+
+def empty_network(shape: tuple[int, ...]) -> Network:
+    size = math.prod(shape)
+    link, sink = np.zeros((2, len(shape), size), np.float32)
+    return Network(np.array(strides_of(shape)), link, sink, np.zeros(size, np.float32))
+
+
+def halve(shape: tuple[int, ...], axis: int) -> tuple[tuple[int, ...], Halving]:
+    """The coarse shape, and its place on the fine one."""
+    coarse_shape = (*shape[:axis], shape[axis] // 2 + 1, *shape[axis + 1 :])
+    fine_strides, coarse_strides = strides_of(shape), strides_of(coarse_shape)
+    if axis == len(shape) - 1:  # a run is the inside of a row
+        outer, first, length, pace = axis, 1, coarse_shape[axis] - 2, 2
+    else:  # a run is all nodes that agree up to this axis
+        outer, first, length, pace = axis + 1, 0, int(coarse_strides[axis]), 1
+    coarse_first, fine_first = np.array([[first], [first * pace]], np.uint64)
+    for a in range(outer):
+        index = np.arange(1, coarse_shape[a] - 1, dtype=np.uint64)
+        coarse_first = np.add.outer(coarse_first, index * coarse_strides[a]).ravel()
+        fine_first = np.add.outer(fine_first, index * (fine_strides[a] * (2 if a == axis else 1))).ravel()
+    before, after = np.zeros((2, math.prod(coarse_shape)), np.float32)
+    runs = coarse_first, fine_first, np.uint64(length), np.uint64(pace)
+    return coarse_shape, Halving(axis, fine_strides[axis], *runs, before, after)
+
+
+def connect(net: Network, kind: np.ndarray, weights: np.ndarray, stiffness: np.ndarray) -> None:
+    """Fill the finest network. Nodes of kind 0 are frozen, other kinds are rivals, and stiffness is a further sink."""
+    for axis, stride in enumerate(net.strides):
+        _connect(kind, stiffness, stride, np.float32(weights[axis]), net.link[axis], net.sink[axis])
+    _sum_conductances(net)
+
+
+def coarsen(fine: Network, halving: Halving, coarse: Network) -> None:
+    """Fill the coarse network, and the halving's shares."""
+    _join_in_series(fine, halving, coarse)
+    for axis in range(len(fine.strides)):
+        if axis != halving.axis:
+            coarse.resistance.fill(0)
+            _join_in_parallel(fine, halving, coarse, axis)
+    _sum_conductances(coarse)
+
+
+@lean_jit
+def _connect(kind: np.ndarray, stiffness: np.ndarray, stride: np.uint64, weight: np.float32, link: np.ndarray, sink: np.ndarray) -> None:
+    for p in range(stride, np.uint64(len(kind)) - stride):
+        behind, here, ahead = kind[p - stride], kind[p], kind[p + stride]
+        conductance = weight * np.float32(here != 0)
+        link[p] = (conductance if ahead == here else -conductance) * np.float32(ahead != 0)
+        sink[p] = conductance * (np.float32(behind == 0) + np.float32(ahead == 0) + stiffness[p] + stiffness[p])
+
+
+def _sum_conductances(net: Network) -> None:
+    net.resistance.fill(TINY)
+    for axis, stride in enumerate(net.strides):
+        _add_conductances(net.link[axis], net.sink[axis], stride, net.resistance)
+    np.divide(ONE, net.resistance, out=net.resistance)
+
+
+@lean_jit
+def _add_conductances(link: np.ndarray, sink: np.ndarray, stride: np.uint64, total: np.ndarray) -> None:
+    for p in range(stride, np.uint64(len(total))):
+        total[p] += abs(link[p - stride]) + abs(link[p]) + sink[p]
+
+
+@lean_jit
+def _join_in_series(fine: Network, halving: Halving, coarse: Network) -> None:
+    """Fill the shares, and the coarse conductances along the halved axis."""
+    axis, step = halving.axis, halving.step
+    link, sink, coarse_link, coarse_sink = fine.link[axis], fine.sink[axis], coarse.link[axis], coarse.sink[axis]
+    for run in range(len(halving.fine_first)):
+        fine_first, coarse_first = halving.fine_first[run], halving.coarse_first[run]
+        for k in range(halving.length):
+            p, q = fine_first + k * halving.pace, coarse_first + k
+            a, b = p - step, p + step
+            before = link[a] / (abs(link[a - step]) + abs(link[a]) + sink[a] + TINY)
+            after = link[p] / (abs(link[p]) + abs(link[b]) + sink[b] + TINY)
+            coarse_link[q], coarse_sink[q] = after * link[b], sink[p] + abs(before) * sink[a] + abs(after) * sink[b]
+            halving.before[q], halving.after[q] = before, after
+
+
+@helper
+def _common_share(here: np.float32, ahead: np.float32) -> np.float32:
+    """How much of a fine link counts for the coarse link beside it, given the shares in its two ends."""
+    product = here * ahead
+    return HALF * (abs(here) + abs(ahead)) * (np.float32(product > 0) - np.float32(product < 0))
+
+
+@lean_jit
+def _join_in_parallel(fine: Network, halving: Halving, coarse: Network, axis: int) -> None:
+    """Fill the coarse conductances along another axis, each from three fine lines."""
+    before, after, step = halving.before, halving.after, halving.step
+    coarse_step, ahead = coarse.strides[halving.axis], coarse.strides[axis]
+    link, sink, coarse_link, coarse_sink = fine.link[axis], fine.sink[axis], coarse.link[axis], coarse.sink[axis]
+    cancelled = coarse.resistance  # 0 on entry, and borrowed until it is filled
+    for run in range(len(halving.fine_first)):
+        fine_first, coarse_first = halving.fine_first[run], halving.coarse_first[run]
+        for k in range(halving.length):
+            p, q = fine_first + k * halving.pace, coarse_first + k
+            first = _common_share(before[q], before[q + ahead]) * link[p - step]
+            last = _common_share(after[q], after[q + ahead]) * link[p + step]
+            middle = link[p]
+            coarse_link[q] = total = middle + first + last
+            # Round a junction the signs disagree. What cancels there ties both ends to ground.
+            cancelled[q] = abs(middle) + abs(first) + abs(last) - abs(total)
+        for k in range(halving.length):
+            p, q = fine_first + k * halving.pace, coarse_first + k
+            share_before = abs(before[q]) * (abs(before[q]) + abs(after[q - coarse_step]))
+            share_after = abs(after[q]) * (abs(after[q]) + abs(before[q + coarse_step]))
+            sinks = sink[p] + share_before * sink[p - step] + share_after * sink[p + step]
+            coarse_sink[q] = sinks + cancelled[q] + cancelled[q - ahead]
