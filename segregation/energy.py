@@ -86,7 +86,14 @@ def _count_cells(cells: np.ndarray, edge_axis: int | None) -> np.ndarray:
 
 
 @lean_jit
-def _integrand(u: np.ndarray, f: np.ndarray, strides: tuple[np.uint64, ...], h: np.ndarray, at_node: np.ndarray, at_edge: np.ndarray) -> float:
+def _integrand(
+    u: np.ndarray,
+    f: np.ndarray,
+    strides: tuple[np.uint64, ...],
+    h: np.ndarray,
+    at_node: np.ndarray,
+    at_edge: np.ndarray,
+) -> float:
     """The sum of f·u over nodes and of slope² over edges, each counted once for every cell that it touches."""
     total = 0.0
     for p in range(np.uint64(u.shape[1])):

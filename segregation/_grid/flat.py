@@ -7,15 +7,14 @@ Nodes are numbered lexicographically. The neighbours of a node along an axis are
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple, TypeVar
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .nodes import Axes
 
 ROUND_OFF = 2.0**-53
-Number = TypeVar("Number", float, np.uint64)
 
 
 class Stencil(NamedTuple):
@@ -86,10 +85,12 @@ def averaging(h: np.ndarray) -> tuple[np.ndarray, float]:
     return weights, float(weights[0] * h[0] ** 2)
 
 
+@lru_cache(maxsize=1024)
 def strides_of(shape: tuple[int, ...]) -> tuple[np.uint64, ...]:
     return tuple(np.uint64(math.prod(shape[axis + 1 :])) for axis in range(len(shape)))
 
 
-def three(values: Sequence[Number] | np.ndarray) -> tuple[Number, ...]:
+def three(values: Sequence[Any] | np.ndarray) -> tuple[Any, ...]:
     """One value for each axis, and 0 for each that is missing. A kernel that takes these is compiled only once."""
-    return (*values, *[values[0] - values[0]] * (3 - len(values)))
+    zero = type(values[0])(0)
+    return (*values, zero, zero)[:3]

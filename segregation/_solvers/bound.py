@@ -9,7 +9,14 @@ from .._support.jit import lean_jit
 
 @lean_jit
 def _largest_residual(
-    u: np.ndarray, f: np.ndarray, interior: np.ndarray, strides: tuple[np.uint64, ...], weights: tuple[float, ...], tau: float, gamma: float, pull: np.ndarray
+    u: np.ndarray,
+    f: np.ndarray,
+    interior: np.ndarray,
+    strides: tuple[np.uint64, ...],
+    weights: tuple[float, ...],
+    tau: float,
+    gamma: float,
+    pull: np.ndarray,
 ) -> float:
     """An upper bound on the distance from u to its Jacobi update Tu, true in spite of round-off.
 

@@ -43,7 +43,7 @@ def minimize(
     with Progress() as progress:
         while True:
             stop = run.advance(progress)
-            u = run.state.densities(len(grid.f))
+            u = _within_range(grid, run.state.densities(len(grid.f)))
             bound = error_bound(grid, u)
             if bound <= accuracy or stop != "accuracy":
                 break
@@ -63,9 +63,12 @@ def _first_state(grid: Grid, given: np.ndarray | None) -> Occupancy:
     """The nested start, or the given one if that has no more energy."""
     state = Occupancy.empty(grid.interior.size, len(grid.f))
     state.put(np.flatnonzero(~grid.interior), grid.phi)
-    nested_start(Level.of(grid), state)
-    if given is not None and energy(grid, given) <= energy(grid, state.densities(len(given))):
-        state.put(np.arange(grid.interior.size), given)
+    level = Level.of(grid)
+    nested_start(level, state)
+    if given is not None:
+        Multigrid(level, state)  # its sweep removes the roughness of interpolation, which would flatter a poor start
+        if energy(grid, given) <= energy(grid, state.densities(len(given))):
+            state.put(np.arange(grid.interior.size), given)
     return state
 
 
@@ -91,7 +94,8 @@ class _Run:
             self.change, residual = multigrid.cycle()
             self.cycles += 1
             estimate = residual * amplification
-            progress.show(f"multigrid {self.cycles}: change {self.change:.2e}, error bound {estimate:.2e}, goal {self.accuracy:g}")
+            figures = f"change {self.change:.2e}, error bound {estimate:.2e}, goal {self.accuracy:g}"
+            progress.show(f"multigrid {self.cycles}: {figures}")
             if estimate < self.best / 2:
                 self.best, self.stalled = estimate, 0
             elif estimate <= floor:

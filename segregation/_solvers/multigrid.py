@@ -1,96 +1,118 @@
-"""Truncated nonsmooth Newton multigrid, after Gräser and Sander (arXiv:1709.04992). See docs/multigrid.md."""
+"""Truncated nonsmooth Newton multigrid, after Gräser and Sander (arXiv:1709.04992). docs/multigrid.md explains it."""
 
 import numpy as np
 
 from .._grid.flat import averaging, strides_of, three
-from .level import Level, Occupancy
+from .level import Level, Occupancy, grown
 from .network import connect
 from .nodewise import Lattice, Model, advance, relax, repair
 from .vcycle import VCycle
 
-HALVINGS = 8  # of the step, before a correction is dropped
-WEAKEST_BRAKE = 0.03  # relative to the stiffness of a line of nodes across the grid
-SWEEPS = 1
-LOG = False
+SHORTER_STEPS = (*(0.5**k for k in range(1, 8)), 0.0)  # to try in turn, as shares of the first
+KEPT_GAIN = 0.1  # the share of a step's fall in energy that must survive the repair
+WEAKEST_BRAKE = 0.03  # that is worth a new network, relative to the stiffness of a line of nodes across the grid
+
+SMALLEST_POLISHED = 2000  # nodes. On a smaller grid the search for hot spots costs more than it saves
+HOT_SHARE, HOT_LEVEL, HOT_REACH = 1 / 128, 0.05, 5  # of all nodes; of the largest residual; in nodes
+POLISH_SWEEPS, OVER_RELAXATION = 32, 1.7
 
 
 class Multigrid:
-    """Improves a state in place. No step raises the energy."""
+    """Improves a state in place, beginning with one sweep. No step raises the energy."""
 
     def __init__(self, level: Level, state: Occupancy) -> None:
         shape = level.interior.shape
-        self.state, (self.red, self.black) = state, _chessboard(level.interior)
+        self.state, self.interior = state, level.interior
+        self.red, self.black = _chessboard(level.interior)
         self.weights, tau = averaging(level.h)
         f_stride = np.uint64(level.f.shape[1] > 1)
         self.lattice = Lattice(three(strides_of(shape)), three(self.weights), level.f, f_stride, tau)
-        self.vcycle = vcycle = VCycle(shape, level.h.tolist())
-        self.largest = max(float(level.M.max()), 1e-280)
-        scale = 1e10 / self.largest  # so that the squares of all corrections fit single precision
-        self.model = Model(np.zeros_like(state.species), np.zeros_like(vcycle.residual), vcycle.residual, vcycle.correction, scale)
-        self.contested = np.empty(level.interior.size, np.uint32)
+        self.vcycle = VCycle(shape, level.h.tolist())
+        self.ceiling = max(float(level.M.max()), 1e-280)
+        self.model = Model(
+            kind=np.zeros_like(state.species),
+            stiffness=np.zeros_like(self.vcycle.residual),
+            residual=self.vcycle.residual,
+            correction=self.vcycle.correction,
+            scale=1e10 / self.ceiling,  # so that the squares of large and small corrections fit single precision
+        )
         self.weakest_brake = WEAKEST_BRAKE * self.weights.min() / max(shape)
-        self.stale = True
-        self._smooth()
+        self.stale = True  # the networks no longer match the model
+        self._sweep()
 
     def cycle(self) -> tuple[float, float]:
-        """Returns the largest correction, and the largest update that the scheme would now make."""
+        """Returns the largest correction, and the largest update that the scheme would make next."""
         if self.stale:
             connect(self.vcycle.network, self.model.kind, self.weights, self.model.stiffness)
             self.vcycle.update()
             self.stale = False
         self.vcycle.run()
-        t = self._search()
-        correction = self.model.correction
-        change = abs(t) * float(max(correction.max(), -correction.min())) / self.model.scale
-        if LOG: print(len(correction), f"t {t:.2f} change {change:.1e} res {abs(self.model.residual).max()/self.model.scale:.1e} braked {np.count_nonzero(self.model.stiffness)} free {np.count_nonzero(self.model.kind)} {self.stale}")
-        return change, self._smooth()
+        t = self._step()
+        largest = max(self.model.correction.max(), -self.model.correction.min())
+        if self.interior.size >= SMALLEST_POLISHED:
+            self._polish()
+        return abs(t * float(largest)) / self.model.scale, self._sweep()
 
-    def _smooth(self) -> float:
-        """A red-black sweep, which also fills the model. Returns the largest update that remains."""
+    def _sweep(self) -> float:
+        """A red-black sweep of the scheme, which also fills the model. Returns the largest update that remains."""
         parts = self.lattice, self.state, self.model
-        for _ in range(SWEEPS - 1):
-            relax(*parts, self.red, True, False)
-            relax(*parts, self.black, True, False)
-        relax(*parts, self.red, True, False)
-        _, black_changed = relax(*parts, self.black, True, True)
-        residual, red_changed = relax(*parts, self.red, False, True)
+        relax(*parts, self.red, omega=1.0, record=False)
+        black_update, black_changed = relax(*parts, self.black, omega=1.0, record=True)
+        red_update, red_changed = relax(*parts, self.red, omega=0.0, record=True)
         self.stale |= black_changed or red_changed
-        return residual
+        return max(black_update, red_update)
 
-    def _search(self) -> float:
-        """Take a multiple of the correction that lowers the energy, and return it."""
+    def _step(self) -> float:
+        """Add a multiple t of the correction that lowers the energy, and return t."""
         (density, species), model = self.state, self.model
         descent, curvature = self.vcycle.parabola()
         if not curvature > 0:
             return 0.0
-        t = descent / curvature
-        nodes = self.contested[: advance(density, model, t, self.contested)].copy()
-        if not len(nodes):
+        t = first = descent / curvature
+        room = self.vcycle.draft.view(np.uint32)  # idle between V-cycles
+        contested = room[: advance(density, model, t, room)].copy()
+        if not len(contested):
             return t
-        kinks, longest, owners = np.zeros(len(nodes)), t, species[nodes]
-        for halving in range(HALVINGS + 1):
-            unrepaired = density[nodes]
-            rise = repair(self.lattice, self.state, nodes, kinks)
-            if halving == HALVINGS or rise * model.scale * model.scale <= 0.9 * t * (descent - t * curvature / 2):
+        owners, kinks = species[contested], np.zeros(len(contested))
+        for share in SHORTER_STEPS:
+            unrepaired = density[contested]
+            rise = repair(self.lattice, self.state, contested, kinks, model.scale)
+            if rise <= (1 - KEPT_GAIN) * t * (descent - t * curvature / 2):
                 break
-            density[nodes], species[nodes] = unrepaired, owners
-            shorter = t / 2 if halving < HALVINGS - 1 else 0.0
-            advance(density, model, shorter - t, self.contested)
-            t = shorter
-        self._brake(nodes, kinks, species[nodes] != owners, longest)
+            density[contested], species[contested] = unrepaired, owners
+            advance(density, model, share * first - t, room)
+            t = share * first
+        self._brake(contested, kinks, species[contested] != owners, first)
         return t
 
     def _brake(self, nodes: np.ndarray, kinks: np.ndarray, crossed: np.ndarray, t: float) -> None:
+        """Tie to 0, by a spring, the nodes that a step of t would carry over a kink of the energy.
+
+        The model knows only one side of a kink, so a node that belongs on it would swing to and fro. The
+        spring pulls with the part of the kink's force that the node is expected to need.
+        """
         model = self.model
-        old = model.stiffness[nodes]
-        force = np.maximum(-t / model.scale * old.astype(float) * model.correction[nodes], 0)
-        kinks = np.minimum(kinks, self.largest)
-        held = np.minimum(force, kinks)
-        force = np.where(crossed, kinks - held, np.where(kinks > 0, np.where(force > 0, held, kinks), force))
-        new = force / (self.state.density[nodes] + force + 1e-300)
+        old = model.stiffness[nodes].astype(float)
+        used = np.maximum(-t * old * model.correction[nodes] / model.scale, 0)
+        kinks = np.minimum(kinks, self.ceiling)
+        force = np.where(used > 0, np.minimum(used, kinks), kinks)  # short of the kink, for a node that was stopped
+        force = np.where(crossed, np.maximum(kinks - used, 0), force)
+        force = np.where(kinks > 0, force, used)  # no kink was met, so the spring only slackens
+        new = force / (self.state.density[nodes] + force + np.finfo(float).tiny)
         new[new < self.weakest_brake] = 0
         model.stiffness[nodes] = new
         self.stale |= bool(old.any() or new.any())
+
+    def _polish(self) -> None:
+        """Over-relax round the largest residuals. They lie where coarse grids see a free boundary worst."""
+        size = np.abs(self.model.residual, out=self.vcycle.draft)
+        sample = np.sort(size[::61])
+        threshold = max(sample[int((1 - HOT_SHARE) * len(sample))], HOT_LEVEL * size.max())
+        hot = grown((size > threshold).reshape(self.interior.shape), HOT_REACH)
+        nodes = np.flatnonzero(hot & self.interior).astype(np.uint32)
+        nodes = np.concatenate([nodes[::2], nodes[1::2]])  # so that a node need not wait for the one before
+        for _ in range(min(POLISH_SWEEPS, size.size // (2 * len(nodes) + 1))):  # at most half a sweep's work
+            relax(self.lattice, self.state, self.model, nodes, omega=OVER_RELAXATION, record=False)
 
 
 def _chessboard(interior: np.ndarray) -> list[np.ndarray]:

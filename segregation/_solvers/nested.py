@@ -1,15 +1,14 @@
 """A start for the multigrid, from the same problem on a grid half as fine."""
 
-import math
+from functools import reduce
 
 import numpy as np
 
-from .level import Level, Occupancy
+from .level import Level, Occupancy, grown
 from .multigrid import Multigrid
 
 COARSEST = 9  # nodes along an axis
 CYCLES = 20  # at most, on a grid that only supplies a start
-TOL = 0.1
 
 
 def nested_start(level: Level, state: Occupancy) -> None:
@@ -31,7 +30,7 @@ def nested_start(level: Level, state: Occupancy) -> None:
 
 
 def _solve_roughly(level: Level, state: Occupancy) -> None:
-    enough = TOL * level.M.max() / max(level.interior.shape) ** 2  # about the error of the discretisation
+    enough = 10 * level.M.max() / max(level.interior.shape) ** 2  # the error left is then about that of the grid
     multigrid = Multigrid(level, state)
     for _ in range(CYCLES):
         change, _ = multigrid.cycle()
@@ -48,41 +47,37 @@ def _locate(size: int, other: int) -> tuple[np.ndarray, np.ndarray]:
 
 def _coarse_boundary(level: Level, state: Occupancy, shape: tuple[int, ...]) -> tuple[np.ndarray, Occupancy]:
     """The coarse interior and boundary values. Every wall and hole survives, however thin."""
-    fine_shape, size, count = level.interior.shape, math.prod(shape), len(level.M)
-    rim = _rim(level.interior)
-    # Share each node of the rim among the corners of its coarse cell.
-    corners, shares = np.zeros((1, len(rim)), int), np.ones((1, len(rim)))
-    inside, least = level.interior, 0.8 * size / level.interior.size
-    least = 0.8
-    for axis, index in enumerate(np.unravel_index(rim, fine_shape)):
+    rim = np.flatnonzero(grown(level.interior, 1) & ~level.interior)  # further out, phi may be wild
+    corners, shares = _cell_corners(rim, level.interior.shape, shape)
+    touched, slots = np.unique(corners.ravel(), return_inverse=True)
+    sums = np.zeros((len(level.M), len(touched)))
+    np.add.at(sums, (state.species[rim], slots.reshape(corners.shape)), shares * state.density[rim])
+    weight = np.bincount(slots, shares.ravel())
+
+    interior = level.interior
+    for axis, size in enumerate(shape):
+        cell, offset = _locate(size, level.interior.shape[axis])
+        interior = interior.take(cell + (offset > 0.5), axis)
+    halvings = np.count_nonzero(np.less(shape, level.interior.shape))
+    interior.flat[touched[weight > 0.8 / 2**halvings]] = False  # a hole of one node has this weight at some corner
+
+    means = np.maximum(2 * sums - sums.sum(axis=0), 0) / np.maximum(weight, 1e-9)  # rivals count as negative
+    coarse = Occupancy.empty(interior.size, len(level.M))
+    coarse.put(touched, means * ~interior.flat[touched])
+    return interior, coarse
+
+
+def _cell_corners(
+    nodes: np.ndarray, fine_shape: tuple[int, ...], shape: tuple[int, ...]
+) -> tuple[np.ndarray, np.ndarray]:
+    """The corners of each fine node's coarse cell, and their shares in it by linear interpolation: a row a corner."""
+    corners, shares = np.zeros((1, len(nodes)), int), np.ones((1, len(nodes)))
+    for axis, index in enumerate(np.unravel_index(nodes, fine_shape)):
         cell, offset = _locate(fine_shape[axis], shape[axis])
         corners = corners * shape[axis] + cell[index]
         corners = np.concatenate([corners, corners + 1])
         shares = np.concatenate([shares * (1 - offset[index]), shares * offset[index]])
-        cell, offset = _locate(shape[axis], fine_shape[axis])
-        inside = inside.take(cell + (offset > 0.5), axis)
-        least /= 2 if shape[axis] < fine_shape[axis] else 1
-    touched, slot = np.unique(corners.ravel(), return_inverse=True)
-    weight = np.bincount(slot, shares.ravel(), len(touched))
-    slot = slot.reshape(corners.shape) + len(touched) * state.species[rim].astype(int)
-    u = np.bincount(slot.ravel(), (shares * state.density[rim]).ravel(), count * len(touched)).reshape(count, -1)
-    interior = inside.ravel()
-    interior[touched[weight > least]] = False
-    u = np.maximum(2 * u - u.sum(axis=0), 0) / np.maximum(weight, 1e-9)
-    coarse = Occupancy.empty(size, count)
-    coarse.put(touched, u * ~interior[touched])
-    return interior.reshape(shape), coarse
-
-
-def _rim(interior: np.ndarray) -> np.ndarray:
-    """The boundary nodes that have an interior neighbour. Further out, phi may be wild."""
-    flat = interior.ravel()
-    near = np.zeros_like(flat)
-    for axis in range(interior.ndim):
-        stride = math.prod(interior.shape[axis + 1 :])
-        near[stride:] |= flat[:-stride]
-        near[:-stride] |= flat[stride:]
-    return np.flatnonzero(near & ~flat)
+    return corners, shares
 
 
 def _coarse_costs(level: Level, shape: tuple[int, ...]) -> np.ndarray:
@@ -101,7 +96,8 @@ def _average(values: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
             cell, offset = _locate(size, fine)
             offset = offset.reshape(-1, *[1] * (len(shape) - axis - 1))
             taps = (1 - offset) / 4, (2 - offset) / 4, (1 + offset) / 4, offset / 4
-            values = sum(tap * values.take(cell + k, axis, mode="clip") for k, tap in enumerate(taps, -1))
+            terms = (tap * values.take(cell + k, axis, mode="clip") for k, tap in enumerate(taps, -1))
+            values = reduce(np.add, terms)
     return values.ravel()
 
 

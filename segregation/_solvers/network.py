@@ -67,7 +67,7 @@ def connect(net: Network, kind: np.ndarray, weights: np.ndarray, stiffness: np.n
     """Fill the finest network. Nodes of kind 0 are frozen, other kinds are rivals, and stiffness is a further sink."""
     for axis, stride in enumerate(net.strides):
         _connect(kind, stiffness, stride, np.float32(weights[axis]), net.link[axis], net.sink[axis])
-    _sum_conductances(net)
+    _fill_resistance(net)
 
 
 def coarsen(fine: Network, halving: Halving, coarse: Network) -> None:
@@ -77,11 +77,13 @@ def coarsen(fine: Network, halving: Halving, coarse: Network) -> None:
         if axis != halving.axis:
             coarse.resistance.fill(0)
             _join_in_parallel(fine, halving, coarse, axis)
-    _sum_conductances(coarse)
+    _fill_resistance(coarse)
 
 
 @lean_jit
-def _connect(kind: np.ndarray, stiffness: np.ndarray, stride: np.uint64, weight: np.float32, link: np.ndarray, sink: np.ndarray) -> None:
+def _connect(
+    kind: np.ndarray, stiffness: np.ndarray, stride: np.uint64, weight: np.float32, link: np.ndarray, sink: np.ndarray
+) -> None:
     for p in range(stride, np.uint64(len(kind)) - stride):
         behind, here, ahead = kind[p - stride], kind[p], kind[p + stride]
         conductance = weight * np.float32(here != 0)
@@ -89,17 +91,15 @@ def _connect(kind: np.ndarray, stiffness: np.ndarray, stride: np.uint64, weight:
         sink[p] = conductance * (np.float32(behind == 0) + np.float32(ahead == 0) + stiffness[p] + stiffness[p])
 
 
-def _sum_conductances(net: Network) -> None:
-    net.resistance.fill(TINY)
-    for axis, stride in enumerate(net.strides):
-        _add_conductances(net.link[axis], net.sink[axis], stride, net.resistance)
-    np.divide(ONE, net.resistance, out=net.resistance)
-
-
 @lean_jit
-def _add_conductances(link: np.ndarray, sink: np.ndarray, stride: np.uint64, total: np.ndarray) -> None:
-    for p in range(stride, np.uint64(len(total))):
-        total[p] += abs(link[p - stride]) + abs(link[p]) + sink[p]
+def _fill_resistance(net: Network) -> None:
+    total, size = net.resistance, np.uint64(len(net.resistance))
+    for axis in range(len(net.strides)):
+        stride, link, sink = net.strides[axis], net.link[axis], net.sink[axis]
+        last = axis == len(net.strides) - 1
+        for p in range(net.strides[0], size):
+            conductance = (total[p] if axis else TINY) + abs(link[p - stride]) + abs(link[p]) + sink[p]
+            total[p] = ONE / conductance if last else conductance
 
 
 @lean_jit

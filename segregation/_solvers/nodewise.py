@@ -47,8 +47,10 @@ def _pull(lattice: Lattice, state: Occupancy, p: int, l: int, x: float) -> float
     for axis in range(3):
         stride = lattice.strides[axis]
         if stride:
-            behind = density[p - stride] if species[p - stride] == l else -density[p - stride]
-            ahead = density[p + stride] if species[p + stride] == l else -density[p + stride]
+            behind, ahead = density[p - stride], density[p + stride]
+            if species[p - stride] != l or species[p + stride] != l:
+                behind *= 1.0 if species[p - stride] == l else -1.0
+                ahead *= 1.0 if species[p + stride] == l else -1.0
             pull += lattice.weights[axis] * ((behind - x) + (ahead - x))
     return pull
 
@@ -70,8 +72,10 @@ def _strongest_rival(lattice: Lattice, state: Occupancy, p: int) -> tuple[int, f
 
 
 @lean_jit
-def relax(lattice: Lattice, state: Occupancy, model: Model, nodes: np.ndarray, move: bool, record: bool) -> tuple[float, bool]:
-    """Apply the scheme's update at these nodes, or record the model there, or do one and then the other.
+def relax(
+    lattice: Lattice, state: Occupancy, model: Model, nodes: np.ndarray, omega: float, record: bool
+) -> tuple[float, bool]:
+    """Visit these nodes in turn. Move each by omega times the scheme's update, and perhaps record the model there.
 
     Returns the largest update that remains to be made, and whether a node's kind changed.
     """
@@ -81,22 +85,26 @@ def relax(lattice: Lattice, state: Occupancy, model: Model, nodes: np.ndarray, m
         x, l = state.density[p], state.species[p]
         pull = _pull(lattice, state, p, l, x)
         excess = pull - _load(lattice, p, l)
-        new, winner, update = x + excess, l, abs(excess)
-        if new < 0:
-            new = 0.0
+        new, update = x, 0.0
+        if x + excess > 0:  # the node's own species keeps it
+            new = x + omega * excess if x + omega * excess > 0 else 0.0
+            excess -= new - x
+            update = abs(excess)
+        else:
+            rival, offer = l, 0.0
             if x + pull < 0:  # else no rival can offer anything
                 rival, offer = _strongest_rival(lattice, state, p)
-                if offer > 0:
-                    new, winner = offer, rival
-            update = x + new
-        if move:
-            state.density[p] = new
-            excess, update = excess - (new - x), 0.0
-            if winner != l:
-                state.species[p], excess = winner, 0.0
-            x, l = new, winner
+            if x and not omega:  # it may not move
+                update = x + offer if offer > 0 else x
+            elif offer > 0:  # a rival takes it. An empty node can change hands without moving
+                state.species[p] = l = rival
+                new = offer if omega else 0.0
+                excess = update = offer - new
+            else:
+                new, excess = 0.0, x + excess
+        state.density[p] = new
         if record:
-            free = x > 0 or excess >= 0
+            free = new > 0 or excess >= 0
             model.residual[p] = excess * model.scale if free else 0.0
             kind = l + 1 if free else 0
             if kind != model.kind[p]:
@@ -118,8 +126,8 @@ def advance(density: np.ndarray, model: Model, t: float, contested: np.ndarray) 
 
 
 @lean_jit
-def repair(lattice: Lattice, state: Occupancy, nodes: np.ndarray, kinks: np.ndarray) -> float:
-    """Give each negative node to a neighbouring rival, or else empty it. Returns the rise in energy.
+def repair(lattice: Lattice, state: Occupancy, nodes: np.ndarray, kinks: np.ndarray, scale: float) -> float:
+    """Give each negative node to a neighbouring rival, or else empty it. Returns the rise in energy, times scale².
 
     Where a rival is near, `kinks` receives the jump in the slope of the energy from one to the other.
     """
@@ -133,10 +141,10 @@ def repair(lattice: Lattice, state: Occupancy, nodes: np.ndarray, kinks: np.ndar
             rival, offer = _strongest_rival(lattice, state, p)
             if offer > 0 or returning:
                 load = _load(lattice, p, l)
-                rise += x * (_pull(lattice, state, p, l, x) - load + x / 2)
+                rise += (x * scale) * ((_pull(lattice, state, p, l, x) - load + x / 2) * scale)
                 state.density[p] = 0.0
                 kinks[k] = load + _load(lattice, p, rival) if rival != l else 0.0
             if offer > 0:
-                rise -= offer * offer / 2
+                rise -= (offer * scale) * (offer * scale) / 2
                 state.density[p], state.species[p] = offer, rival
     return rise

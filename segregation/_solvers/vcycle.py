@@ -1,13 +1,11 @@
 """One linear V-cycle on a hierarchy of networks, each halved along the axis with the shortest step."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from .._support.jit import lean_jit
-from .network import Halving, Network, coarsen, connect, empty_network, halve
+from .network import Halving, Network, coarsen, empty_network, halve
 
-BEFORE, AFTER = np.float32(0.57), np.float32(1.6)  # weights of the Jacobi steps around the coarse correction
+BEFORE, AFTER = np.float32(1.4), np.float32(0.7)  # weights of the Jacobi steps around the coarse correction
 BLOCK = np.uint64(1024)  # nodes that stay in the cache while the axes take turns
 
 
@@ -53,7 +51,9 @@ def _first_step(residual: np.ndarray, resistance: np.ndarray, weight: np.float32
 
 
 @lean_jit
-def _jacobi(net: Network, residual: np.ndarray, draft: np.ndarray, weight: np.float32, first: bool, out: np.ndarray) -> None:
+def _jacobi(
+    net: Network, residual: np.ndarray, draft: np.ndarray, weight: np.float32, first: bool, out: np.ndarray
+) -> None:
     """Set out to a Jacobi step from the draft or, if that is itself the first step, to the residual it leaves."""
     start, keep = net.strides[0], np.float32(1) - weight
     end, factor = np.uint64(len(out)) - start, keep if first else np.float32(1)

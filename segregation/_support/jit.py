@@ -28,10 +28,10 @@ def lean_jit(function: Callable[..., Any]) -> Any:
 
 def helper(function: Function) -> Function:
     """A function that only lean kernels call. It is compiled into them."""
-    return register_jitable(error_model="numpy", _nrt=False, no_cfunc_wrapper=True)(function)
+    return register_jitable(error_model="numpy", _nrt=False, forceinline=True, no_cfunc_wrapper=True)(function)
 
 
-def _compiled(function: Callable[..., Any], **options: bool) -> Any:
+def _compiled(function: Callable[..., Any], **options: Any) -> Any:
     try:
         return numba.njit(cache=True, error_model="numpy", **options)(function)
     except RuntimeError:  # there is no writable folder for the cache
