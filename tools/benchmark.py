@@ -1,6 +1,6 @@
 """Time the solvers beside their peers, in one run, and print the tables of docs/performance.md.
 
-Each time is the best of several, after compilation, with the contestants taking turns. Ours are
+Each time is the best of up to three, after compilation, with the contestants taking turns. Ours are
 whole public calls. A peer's time leaves out the assembly of its matrices.
 """
 
@@ -9,39 +9,23 @@ import os
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # one core for everybody
 
 import platform
-import time
-import tracemalloc
-from collections.abc import Callable
+from functools import partial
 from importlib.metadata import version
 from typing import Any
 
+import benchmark_generality
 import clarabel
 import numba
 import numpy as np
 import osqp
 import pyamg
 from scipy import fft, sparse
-from tabulate import tabulate
+from timing import peak_bytes, race, show
 
 from segregation import examples, minimize, solve
 
 F1, F2 = 4.0, 12.0
 PROBLEM = examples.square(F1, F2)
-
-
-def race(contestants: dict[Any, Callable[[], Any]], rounds: int = 3) -> dict[Any, tuple[float, Any]]:
-    """Each contestant's best time and its result."""
-    best: dict[Any, tuple[float, Any]] = {}
-    for _ in range(rounds):
-        for name, call in contestants.items():
-            start = time.perf_counter()
-            result = call()
-            best[name] = min(time.perf_counter() - start, best.get(name, (np.inf,))[0]), result
-    return best
-
-
-def show(title: str, header: list[str], rows: list[list[Any]]) -> None:
-    print(f"\n{title}\n\n{tabulate(rows, header, tablefmt='github', disable_numparse=True)}", flush=True)
 
 
 def start(n: int) -> np.ndarray:
@@ -67,14 +51,15 @@ def plain_loop(u1: np.ndarray, u2: np.ndarray, tol: float) -> int:
     return sweeps
 
 
-def sweeps_row(n: int, tol: float) -> list[Any]:
+def sweeps_row(n: int, tol: float, rounds: int) -> list[Any]:
     first = start(n)
 
     def plain() -> tuple[np.ndarray, int]:
         u = first.copy()
         return u, plain_loop(u[0], u[1], tol)
 
-    (slow, (u, sweeps)), (fast, solution) = race({"plain": plain, "solve": lambda: solve(PROBLEM, n, tol)}).values()
+    results = race({"plain": plain, "solve": lambda: solve(PROBLEM, n, tol)}, rounds)
+    (slow, (u, sweeps)), (fast, solution) = results.values()
     assert sweeps == solution.iterations and abs(u - solution.u).max() < 1e-12
     error = abs(u - minimize(PROBLEM, n).u).max()
     return [n, f"{tol:g}", sweeps, f"{error:.1e}", f"{slow:.2f}", f"{fast:.3f}", f"{slow / fast:.1f}"]
@@ -100,7 +85,7 @@ def interior(n: int) -> np.ndarray:
 def multigrid_rows() -> list[list[Any]]:
     A, b = linear_system(1024)
     contestants = {n: lambda n=n: minimize(PROBLEM, n, accuracy=1e-9) for n in (1024, 1001)}
-    results = race({"amg": lambda: pyamg.ruge_stuben_solver(A).solve(b, tol=1e-9, accel="cg")} | contestants, 5)
+    results = race({"amg": lambda: pyamg.ruge_stuben_solver(A).solve(b, tol=1e-9, accel="cg")} | contestants)
     peer, v = results.pop("amg")
     eigenvalues = 4 * np.sin(np.pi * np.arange(1, 1024) / 2048) ** 2
     exact = fft.idstn(fft.dstn(b.reshape(1023, -1), type=1) / np.add.outer(eigenvalues, eigenvalues), type=1)
@@ -112,18 +97,19 @@ def multigrid_rows() -> list[list[Any]]:
 
 
 def scaling_rows() -> list[list[Any]]:
-    rows, results = [], race({n: lambda n=n: minimize(PROBLEM, n).iterations for n in (512, 1024, 2048, 4096)})
-    for n, (seconds, cycles) in results.items():
-        tracemalloc.start()
-        minimize(PROBLEM, n)
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
+    def cycles(n: int) -> int:
+        return minimize(PROBLEM, n).iterations
+
+    results = race({n: partial(cycles, n) for n in (512, 1024, 2048)}) | race({4096: partial(cycles, 4096)}, 1)
+    rows = []
+    for n, (seconds, count) in results.items():
+        peak = peak_bytes(partial(cycles, n))
         relative = seconds / n**2 / (results[512][0] / 512**2)
-        rows.append([n, cycles, f"{seconds:.2f}", f"{relative:.2f}", f"{peak / (n + 1) ** 2:.0f}"])
+        rows.append([n, count, f"{seconds:.2f}", f"{relative:.2f}", f"{peak / (n + 1) ** 2:.0f}"])
     return rows
 
 
-def programme_rows(n: int) -> list[list[Any]]:
+def programme_rows(n: int, rounds: int) -> list[list[Any]]:
     """The same discrete problem as a quadratic programme in x = (u1, u2) >= 0."""
     A, b = linear_system(n)
     P = sparse.csc_matrix(sparse.triu(sparse.bmat([[A, -A], [-A, A]])))
@@ -143,7 +129,7 @@ def programme_rows(n: int) -> list[list[Any]]:
         solver = clarabel.DefaultSolver(P, q, -identity, zero, [clarabel.NonnegativeConeT(len(q))], settings)
         return np.subtract(*np.reshape(solver.solve().x, (2, -1)))
 
-    results = race({"minimize": lambda: interior(n), "OSQP": by_osqp, "Clarabel": by_clarabel}, 2)
+    results = race({"minimize": lambda: interior(n), "OSQP": by_osqp, "Clarabel": by_clarabel}, rounds)
     ours = results["minimize"][0]
     return [[name, n, true_error(v, n), f"{t:.3f}", f"{t / ours:.0f}"] for name, (t, v) in results.items()]
 
@@ -154,11 +140,13 @@ def main() -> None:
     print(f"{platform.system()} on {processor}, Python {platform.python_version()}, {packages}")
     plain_loop(*start(8), 1.0), solve(PROBLEM, 8), minimize(PROBLEM, 32)  # compile
     header = ["n", "tol", "sweeps", "true error of both", "plain loop (s)", "solve (s)", "speed-up"]
-    show("The paper's iteration", header, [sweeps_row(200, 1e-6), sweeps_row(400, 1e-5), sweeps_row(1000, 1e-4)])
+    rows = [sweeps_row(200, 1e-6, rounds=3), sweeps_row(400, 1e-5, rounds=1), sweeps_row(1000, 1e-4, rounds=1)]
+    show("The paper's iteration", header, rows)
     header = ["solver", "n", "true error", "time (s)", "relative time"]
     show("Multigrid, to 1e-9", header, multigrid_rows())
     show("Scaling", ["n", "cycles", "time (s)", "relative time per node", "bytes per node"], scaling_rows())
-    show("General optimisers", header, programme_rows(64) + programme_rows(128))
+    show("General optimisers", header, programme_rows(64, 3) + programme_rows(128, 1))
+    benchmark_generality.main()
 
 
 if __name__ == "__main__":
