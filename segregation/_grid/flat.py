@@ -5,9 +5,10 @@ Nodes are numbered lexicographically. The neighbours of a node along an axis are
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -50,10 +51,8 @@ class Grid:
 
     @cached_property
     def stencil(self) -> Stencil:
-        relative = (self.h.min() / self.h) ** 2
-        weights = relative / (2 * relative.sum())
+        weights, tau = averaging(self.h)
         species = (0, 1) if len(self.f) == 2 else np.arange(len(self.f))
-        tau = float(weights[0] * self.h[0] ** 2)
         return Stencil(self.f, self.nodes, species, strides_of(self.shape), weights, tau)
 
     @cached_property
@@ -64,7 +63,8 @@ class Grid:
     def amplification(self) -> float:
         """How far a unit residual can move the solution, by the comparison principle."""
         shortest_side = (self.h * (np.array(self.shape) - 1)).min()
-        return float(shortest_side**2 / (8 * self.stencil.tau))
+        _, tau = averaging(self.h)
+        return float(shortest_side**2 / (8 * tau))
 
     @property
     def gamma(self) -> float:
@@ -78,5 +78,19 @@ class Grid:
         return u
 
 
+def averaging(h: np.ndarray) -> tuple[np.ndarray, float]:
+    """A `Stencil`'s weights and tau, for the steps h."""
+    relative = (h.min() / h) ** 2
+    weights = relative / (2 * relative.sum())
+    return weights, float(weights[0] * h[0] ** 2)
+
+
+@lru_cache(maxsize=1024)
 def strides_of(shape: tuple[int, ...]) -> tuple[np.uint64, ...]:
     return tuple(np.uint64(math.prod(shape[axis + 1 :])) for axis in range(len(shape)))
+
+
+def three(values: Sequence[Any] | np.ndarray) -> tuple[Any, ...]:
+    """One value for each axis, and 0 for each that is missing. A kernel that takes these is compiled only once."""
+    zero = type(values[0])(0)
+    return (*values, zero, zero)[:3]
