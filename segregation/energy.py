@@ -19,24 +19,24 @@ __all__ = ["J_h"]
 
 
 @jit
-def J_h_terms(v: np.ndarray, g: np.ndarray, stencil: Stencil, h: np.ndarray) -> np.ndarray:
+def J_h_terms(v: np.ndarray, g: np.ndarray, stencil: Stencil, stiffness: np.ndarray) -> np.ndarray:
     """Each node's term of J_h = -(L_h v, v)/2 + (f1, v ∨ 0) - (f2, v ∧ 0) - (L_h g, v).
 
-    v holds the densities inside and g those on the boundary; each is 0 elsewhere. Like the scheme,
-    this function also runs on fractions and on symbols.
+    v holds the densities inside and g those on the boundary; each is 0 elsewhere. stiffness is 1/h² for
+    each axis. Like the scheme, this function also runs on fractions and on symbols.
     """
     f, nodes, species, strides, _, _ = stencil
     terms, laplacian = np.empty(len(nodes), v.dtype), np.empty(len(v), v.dtype)
     for k in range(len(nodes)):
         p = nodes[k]
         for l in range(len(species)):  # L_h (v/2 + g)
-            total = 0 * h[0]
+            total = 0 * stiffness[0]
             for axis in range(len(strides)):
                 behind, ahead = p - strides[axis], p + strides[axis]
                 second_difference = (v[l, behind] - 2 * v[l, p] + v[l, ahead]) / 2 + g[l, behind] + g[l, ahead]
-                total += second_difference / (h[axis] * h[axis])
+                total += second_difference * stiffness[axis]
             laplacian[l] = total
-        term = 0 * h[0]
+        term = 0 * stiffness[0]
         for l in range(len(species)):
             force = f[l, p] - laplacian[l]
             for rival in range(len(species)):
@@ -50,7 +50,7 @@ def J_h_terms(v: np.ndarray, g: np.ndarray, stencil: Stencil, h: np.ndarray) -> 
 def functional(grid: Grid, u: np.ndarray) -> float:
     """J_h of a flat state."""
     v = u * grid.interior.ravel()
-    return float(J_h_terms(v, u - v, grid.stencil, grid.h).sum())
+    return float(J_h_terms(v, u - v, grid.padded_stencil, grid.stiffness).sum())
 
 
 def J_h(problem: Problem, u: ArrayLike) -> float:

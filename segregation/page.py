@@ -73,6 +73,7 @@ def publish(picture: Figure, name: str, caption: str, data: Data, **more_data: D
         raise ValueError(f"name must be letters, digits, - and _, because it names files; got {name!r}")
     picture.description = plain(caption)
     display(picture)
+    picture.set_layout_engine("none")  # the files keep the layout that was shown, which also halves their cost
     say(f"*{caption}*")
     if (folder := _output()) is None:
         return

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, NullLocator
 from numpy.typing import ArrayLike
 
 from ._drawing import checks, densities
@@ -92,6 +92,7 @@ def orders(n: ArrayLike, errors: Mapping[str, ArrayLike], ax: Axes | None = None
         observed = round(order(n, values), 2) + 0.0  # the sum turns -0.0 into 0.0
         panel.loglog(n, values, marker=MARKERS[k % len(MARKERS)], markersize=3, label=f"{label}: ${observed:.2f}$")
     label_sizes(panel)
+    panel.yaxis.set_minor_locator(NullLocator())
     panel.set_ylabel("error")
     panel.legend(loc="upper center", bbox_to_anchor=(0.5, -0.24), title="observed order", alignment="left")
     return _figure_of(panel)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import NullLocator
 
 from ..evidence.report import Report
 from .densities import symbol
@@ -31,3 +32,5 @@ def draw(panels: Sequence[Axes], report: Report) -> None:
 
     for ax, name in zip(panels, ["descent", "stability", "disjointness"], strict=True):
         ax.set(xscale="log", xlabel="sweep", title=f"{name} {'FAILS' if report.violations[name] else 'holds'}")
+        ax.xaxis.set_minor_locator(NullLocator())
+        ax.xaxis.set_major_formatter("{x:g}")

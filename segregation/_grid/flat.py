@@ -56,6 +56,16 @@ class Grid:
         return Stencil(self.f, self.nodes, species, strides_of(self.shape), weights, tau)
 
     @cached_property
+    def padded_stencil(self) -> Stencil:
+        """The stencil with three axes, of which the missing ones weigh nothing. One kernel then serves 1D to 3D."""
+        return self.stencil._replace(strides=three(self.stencil.strides), weights=np.array(three(self.stencil.weights)))
+
+    @cached_property
+    def stiffness(self) -> np.ndarray:
+        """1/h² for each axis of the padded stencil."""
+        return np.array(three(1 / self.h**2))
+
+    @cached_property
     def f_varies(self) -> bool:
         return bool(np.ptp(self.f, axis=1).any())
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from .. import scheme
 from .._grid import Grid, Intervals, State, discretise, initial_state
+from .._grid.flat import Stencil
 from .._problem import Problem
 from ..scheme import Node, Rule, sweep
 
@@ -20,22 +21,21 @@ def iterates(
 ) -> Iterator[np.ndarray]:
     """The state after sweep 1, 2, and so on without end: each a new array, shaped like `Solution.u`."""
     grid = discretise(problem, n)
-    u, advance = initial_state(grid, start), sweeper(grid, update)
+    u, advance = initial_state(grid, start), sweeper(update)
 
     def states() -> Iterator[np.ndarray]:  # inside, so that bad arguments are refused at the call
         while True:
-            advance(u)
+            advance(u, grid.padded_stencil)
             yield u.reshape(-1, *grid.shape).copy()
 
     return states()
 
 
-def sweeper(grid: Grid, update: Rule) -> Callable[[np.ndarray], float]:
-    """A function that sweeps a state once, in place, and returns the largest change."""
+def sweeper(update: Rule) -> Callable[[np.ndarray, Stencil], float]:
+    """A function that sweeps a state once with this rule, in place, and returns the largest change."""
     if update is scheme.update:
-        return lambda u: sweep(u, grid.stencil, None)
-    rule = plain_rule(update)
-    example = Node(1.0, 0.25, 0.5, grid.stencil.tau, 0.5, 0.0, 0)
+        return lambda u, stencil: sweep(u, stencil, None)
+    rule, example = plain_rule(update), Node(1.0, 0.25, 0.5, 0.125, 0.5, 0.0, 0)
     result = rule(example)  # a mistake shows best outside compiled code
     if not isinstance(result, numbers.Real):
         raise TypeError(f"update must return one number, the new density; got {reprlib.repr(result)}")
@@ -45,10 +45,9 @@ def sweeper(grid: Grid, update: Rule) -> Callable[[np.ndarray], float]:
             # As a function pointer, so that one compiled loop serves every rule. The rule is compiled anew each
             # time, since numba would keep the old values of its global variables.
             compiled = numba.cfunc(numba.float64(numba.typeof(example)), error_model="numpy")(rule)
-            sweep(grid.start(), grid.stencil._replace(nodes=grid.nodes[:0]), compiled)
     except Exception:  # numba knows only part of Python; the rest runs too, but slowly
-        return lambda u: sweep.py_func(u, grid.stencil, rule)
-    return lambda u: sweep(u, grid.stencil, compiled)
+        return lambda u, stencil: sweep.py_func(u, stencil, rule)
+    return lambda u, stencil: sweep(u, stencil, compiled)
 
 
 def plain_rule(update: Rule) -> Rule:

@@ -18,7 +18,7 @@ from .._grid.nodes import place
 from .._problem import Problem
 from .._solvers.literal import sweeper
 from .._support.arguments import positive, whole
-from .._support.jit import jit
+from .._support.jit import helper, lean_jit
 from .._support.progress import Progress
 from ..energy import functional
 from .report import STATEMENTS, Report
@@ -42,12 +42,12 @@ def check(
     """
     tol, max_sweeps = positive("tol", tol), whole("max_sweeps", max_sweeps, least=1)
     grid = discretise(problem, n)
-    u, advance = initial_state(grid, start), sweeper(grid, update)
+    u, advance = initial_state(grid, start), sweeper(update)
     audit, converged = Audit(grid, u), False
     with Progress() as progress, np.errstate(all="ignore"):  # a variant may blow up, and the report will say so
         for k in range(1, max_sweeps + 1):
             old = u.copy()
-            change = advance(u)
+            change = advance(u, grid.padded_stencil)
             audit.add(old, u, change)
             progress.show(f"sweep {k}: change {change:.2e}, tol {tol:g}")
             if not math.isfinite(audit.J):
@@ -79,7 +79,7 @@ class Audit:
         # Weights that are powers of two cannot round an average above its largest term.
         exact_weights = (np.frexp(grid.stencil.weights)[0] == 0.5).all()
         excess = 0.0 if exact_weights else grid.gamma * grid.amplification
-        self.limits = Limits(np.maximum(grid.M, u[:, grid.nodes].max(axis=1)), excess, grid.gamma, 1 / grid.h**2)
+        self.limits = Limits(np.maximum(grid.M, u[:, grid.nodes].max(axis=1)), excess, grid.gamma, grid.stiffness)
         kinds = len(STATEMENTS)
         self.tally = Tally(np.zeros(kinds, np.int64), np.zeros((kinds, 3)), np.zeros(len(u) + 1, np.int64))
         self.J = self.J_0 = functional(grid, u)
@@ -94,17 +94,19 @@ class Audit:
 
     def add(self, old: np.ndarray, new: np.ndarray, change: float) -> None:
         grid, lowest, highest = self.grid, np.full(len(new), np.inf), np.full(len(new), -np.inf)
-        overlap = _audit_lemmas(new, grid.stencil, self.limits, self.tally, lowest, highest)
-        decrease, bound, doubt = _audit_descent(old, new, grid.stencil, self.limits, self.tally)
+        overlap = _audit_lemmas(new, grid.padded_stencil, self.limits, self.tally, lowest, highest)
+        decrease, bound, doubt = _audit_descent(
+            old, new, grid.padded_stencil, self.limits, self.tally, np.empty(len(new))
+        )
 
         J, J_doubt = functional(grid, new), self._doubt_of_J(new)
         doubt += J_doubt + self.J_doubt + len(grid.nodes) * ROUND_OFF * (abs(decrease) + bound)
         self.all_doubts += doubt + ROUND_OFF * self.all_bounds
         self.all_bounds += bound
         if not abs(self.J - J - decrease) <= doubt:
-            _note.py_func(self.tally, TOTAL, -1, decrease, self.J - J)
+            _note(self.tally, TOTAL, -1, decrease, self.J - J)
         if not self.all_bounds <= self.J_0 - J + self.all_doubts:
-            _note.py_func(self.tally, SQUARES, -1, 2 * self.all_bounds / self.D, 2 * (self.J_0 - J) / self.D)
+            _note(self.tally, SQUARES, -1, 2 * self.all_bounds / self.D, 2 * (self.J_0 - J) / self.D)
         self.J, self.J_doubt = J, J_doubt
 
         for key, value in {"J": J, "change": change, "min": lowest, "max": highest, "overlap": overlap}.items():
@@ -124,14 +126,14 @@ class Audit:
         return Report(len(history["J"]), converged, cases, violations, self.first, M, history)
 
 
-@jit
+@helper
 def _note(tally: Tally, statement: int, node: int, a: float, b: float) -> None:
     if tally.violations[statement] == 0:
         tally.first[statement, 0], tally.first[statement, 1], tally.first[statement, 2] = node, a, b
     tally.violations[statement] += 1
 
 
-@jit
+@lean_jit
 def _audit_lemmas(
     u: np.ndarray, stencil: Stencil, limits: Limits, tally: Tally, lowest: np.ndarray, highest: np.ndarray
 ) -> float:
@@ -154,13 +156,16 @@ def _audit_lemmas(
     return overlap
 
 
-@jit
+@lean_jit
 def _audit_descent(
-    old: np.ndarray, new: np.ndarray, stencil: Stencil, limits: Limits, tally: Tally
+    old: np.ndarray, new: np.ndarray, stencil: Stencil, limits: Limits, tally: Tally, around: np.ndarray
 ) -> tuple[float, float, float]:
-    """Test descent and the identity. Returns the sums of the decreases, their lower bounds and their allowances."""
+    """Test descent and the identity. Returns the sums of the decreases, their lower bounds and their allowances.
+
+    `around` is scratch space, with room for each species.
+    """
     f, nodes, species, strides, _, _ = stencil
-    D, around = 0.0, np.empty(len(species))
+    D = 0.0
     for axis in range(len(strides)):
         D += 2 * limits.stiffness[axis]
     decreases = bounds = allowances = 0.0

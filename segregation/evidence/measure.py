@@ -1,7 +1,6 @@
 """Numbers and curves read off a solution."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 from contourpy import contour_generator
@@ -53,10 +52,10 @@ def truncation(problem: Problem, n: Intervals, exact: Densities, update: scheme.
     values = np.zeros((len(grid.f), *grid.shape))
     values[:, grid.interior] = exact(*(x[grid.interior] for x in np.meshgrid(*grid.axes, indexing="ij")))
     u, moved = initial_state(grid, values, name="exact"), np.zeros(grid.interior.size)
-    even = np.indices(grid.shape).sum(axis=0) % 2 == 0
+    even, advance = np.indices(grid.shape).sum(axis=0)[grid.interior] % 2 == 0, sweeper(update)
     for colour in even, ~even:  # no two nodes of a colour are neighbours, so each sees exact values
         updated = u.copy()
-        sweeper(replace(grid, interior=grid.interior & colour), update)(updated)
+        advance(updated, grid.padded_stencil._replace(nodes=grid.nodes[colour]))
         moved += np.abs(updated - u).sum(axis=0)
     return moved[grid.nodes] / grid.stencil.tau
 

@@ -84,7 +84,7 @@ def replay(
     stencil = grid.stencil._replace(f=f, weights=1 / (D * h**2), tau=1 / D)
 
     def functional() -> Fraction:
-        return J_h_terms.py_func(u * inner, u * (1 - inner), stencil, h).sum()
+        return J_h_terms.py_func(u * inner, u * (1 - inner), stencil, 1 / h**2).sum()
 
     def exact_rule(node: scheme.Node) -> float:
         return apply_exactly(rule, node, FRACTIONS)

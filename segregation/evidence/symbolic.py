@@ -61,7 +61,8 @@ class SymbolicNode:
 
         def functional() -> Any:
             inner, zero = np.arange(2 * d + 1) == d, z3.RealVal(0)
-            return J_h_terms.py_func(np.where(inner, u, zero), np.where(inner, zero, u), stencil, [self.h] * d)[0]
+            v, g = np.where(inner, u, zero), np.where(inner, zero, u)
+            return J_h_terms.py_func(v, g, stencil, [1 / (self.h * self.h)] * d)[0]
 
         before = functional()
         _sweep(u, stencil, lambda node: _all_branches(rule, node))
