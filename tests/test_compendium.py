@@ -1,5 +1,6 @@
 """What nbval cannot see: hidden cells, the numbers behind pictures, and the generated pages."""
 
+import ast
 import json
 import re
 
@@ -8,7 +9,6 @@ import numpy as np
 import pytest
 from conftest import ROOT, run_python
 from pictures import differences
-from segregation._lab.watched import FIGURE_1
 
 from segregation._runner import catalogue, summary
 
@@ -18,7 +18,6 @@ NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
 def test_every_notebook_is_the_result_of_a_run():
     assert sorted(run.stored_as for run in RUNS.values()) == [path.name for path in NOTEBOOKS]
-    assert RUNS["figure1"].defaults["pairs"] == FIGURE_1
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -35,6 +34,26 @@ def test_no_cell_is_hidden_unexecuted_or_unreadable(path):
             assert output.output_type in ("display_data", "execute_result")
             assert set(output.data) <= {"text/plain", "text/markdown", "image/png"}
             assert "image/png" not in output.data or len(output.metadata["image/png"]["alt"]) > 20
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_notebook_imports_only_documented_names(path):
+    manual = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/*.md"))
+    documented = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", manual))))
+    tree = ast.parse("\n".join(cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"))
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            names = ".".join([getattr(node, "module", ""), *(alias.name for alias in node.names)]).split(".")
+            assert not [name for name in names if name.startswith("_")]
+            assert "segregation" not in names or set(names) - {""} <= documented
+        assert not (isinstance(node, ast.Attribute) and node.attr.startswith("_"))
+
+
+def test_every_claim_has_one_row_and_a_strength():
+    claims = json.loads((ROOT / "figures/claims.json").read_bytes())
+    assert len({claim["name"] for claim in claims}) == len(claims)
+    assert {claim["strength"] for claim in claims} == set(summary.STRENGTHS)
+    assert "inconclusive" not in {claim["verdict"] for claim in claims}
 
 
 def test_nbval_is_strict(pytestconfig):

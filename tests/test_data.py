@@ -166,6 +166,11 @@ def test_round_off_is_judged_in_the_precision_of_the_data():
             solve(Problem([(0, 1)], (f, 1), (1, 0)), 20)
 
 
+def test_single_precision_is_judged_beside_its_own_species():
+    with pytest.raises(ValueError, match=r"f\[1\] is negative"):
+        solve(Problem([(0, 1)], np.float32([1e6, -1]), (0, 1)), 10)
+
+
 def polynomial_data(seed, d):
     """A symmetric box, its n, and a formula that gives the same doubles for numbers and for arrays."""
     rng = np.random.default_rng(seed)

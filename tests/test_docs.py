@@ -1,3 +1,4 @@
+import importlib
 import re
 
 import pytest
@@ -8,7 +9,7 @@ import segregation
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("figures/*.md"))]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/interface.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/interface.md", "docs/checks.md"])
 def test_the_python_in_the_manual_runs_and_prints_what_it_shows(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     text, names = (ROOT / page).read_text("utf-8"), {}
@@ -23,6 +24,22 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.name}")
+def test_formulas_hold_nothing_that_a_git_host_reads_as_markdown(page):
+    prose = re.sub(r"(?s)```.*?```|`[^`]*`", "", page.read_text("utf-8"))
+    formulas = re.findall(r"\$+([^$]+)\$+", prose)
+    assert [formula for formula in formulas if re.search(r"\*|\\[^A-Za-z ]|<[A-Za-z]|[})]_", formula)] == []
+
+
+@pytest.mark.parametrize(
+    "module", ["page", "plots", "scheme", "evidence.controls", "evidence.exact", "evidence.measure"]
+)
+def test_the_manual_lists_every_name_of_a_public_module(module):
+    manual = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/*.md"))
+    names = importlib.import_module(f"segregation.{module}").__all__
+    assert [name for name in names if not re.search(rf"`(\w+\.)?{name}\b", manual)] == []
+
+
 def test_the_interface_page_lists_every_public_name():
     text = (ROOT / "docs/interface.md").read_text("utf-8")
     assert [name for name in segregation.__all__ if f"`{name}" not in text] == []
@@ -32,7 +49,6 @@ def test_the_interface_page_lists_every_public_name():
     ("page", "section", "sources"),
     [
         ("docs/paper.md", "Where our results differ", "notebooks/*.ipynb"),
-        ("README.md", "Findings", "figures/claims.json"),
         ("README.md", "Speed", "docs/performance.md"),
     ],
 )

@@ -11,7 +11,7 @@ from conftest import ROOT, run_python
     ("name", "old", "new"),
     [
         ("00_overview", "after 560 sweeps", "after 561 sweeps"),
-        ("01_figure1", "| 1945 ", "| 1946 "),
+        ("10_published", "| 2.53716015 ", "| 2.53716016 "),
     ],
 )
 def test_an_edited_digit_fails(tmp_path, name, old, new):
@@ -22,21 +22,43 @@ def test_an_edited_digit_fails(tmp_path, name, old, new):
     assert "1 failed" in result.stdout, result.stdout
 
 
-@pytest.mark.parametrize(
-    ("module", "old", "new", "test"),
-    [
-        ("_scheme", "value -= average[rival]", "value += average[rival]", "single_sweeps"),
-        ("_scheme", "-f[l, node] * tau", "-f[l, node] * tau * 2", "single_sweeps"),
-        ("_energy", "force = f[l, node] - ", "force = -f[l, node] - ", "papers_functional"),
-        ("_energy", "v[l, ahead]) / 2", "v[l, ahead]) / 4", "papers_functional"),
-    ],
-)
-def test_a_changed_sign_or_factor_fails(package_copy, module, old, new, test):
+# The module, its text, the fault, and the test that must notice it.
+MUTANTS = [
+    ("scheme", "- node.rival_average, 0)", "+ node.rival_average, 0)", "single_sweeps and 2-2-False"),
+    ("scheme", "-node.f * node.tau", "-node.f * node.tau * 2", "single_sweeps and 2-2-False"),
+    ("energy", "force = f[l, p] - ", "force = -f[l, p] - ", "papers_functional"),
+    ("energy", "v[l, ahead]) / 2", "v[l, ahead]) / 4", "papers_functional"),
+    ("_solvers/bound", "gamma * (spread + loss)", "0 * (spread + loss)", "residual_that_rounds_to_zero"),
+    ("evidence/floating", "if density != 0:", "if abs(density) > 1e-9:", "smallest_overlap"),
+    ("evidence/floating", "<= limits.M[l] *", "<= limits.M.max() *", "its_own_bound"),
+    ("evidence/floating", "if not 0 <= density", "if not -1 <= density", "negative_density"),
+    ("evidence/floating", "bound, allowance = D / 2 *", "bound, allowance = D / 2.001 *", "barely_too_long"),
+    ("evidence/floating", "+= limits.gamma * abs(step)", "+= 1e6 * limits.gamma * abs(step)", "one_part_in_a_billion"),
+    ("evidence/rational", "if not 0 <= density <= largest", "if not 0 <= density <= max(M)", "its_own_bound"),
+    ("evidence/rational", "step.decrease < step.bound", "step.decrease < 0", "barely_too_long"),
+    ("evidence/symbolic", "node.decrease < node.bound", "node.decrease < 0", "barely_too_long"),
+    ("evidence/certificate", "_total(volumes * excess).high", "0", "flux_outside_its_range"),
+    ("evidence/certificate", "(a * a + b * b + (a + b) ** 2) / 6", "(a + b) ** 2 / 4", "exact_arithmetic"),
+]
+FILES = ["tests/test_scheme.py", "tests/test_check.py", "tests/test_certificate.py"]
+
+
+def run_tests(folder, selection):
+    shutil.copytree(ROOT / "tests", folder / "tests", ignore=shutil.ignore_patterns("__pycache__"))
+    env = os.environ | {"NUMBA_DISABLE_JIT": "1", "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}  # each saves seconds
+    return run_python("-m", "pytest", "-x", *FILES, "-k", selection, cwd=folder, env=env)
+
+
+def test_without_a_fault_the_same_tests_pass(package_copy):
+    result = run_tests(package_copy, " or ".join(f"({test})" for *_, test in MUTANTS))
+    assert result.returncode == 0, result.stdout
+
+
+@pytest.mark.parametrize(("module", "old", "new", "test"), MUTANTS)
+def test_a_fault_in_the_code_fails_a_test(package_copy, module, old, new, test):
     source = package_copy / f"segregation/{module}.py"
     text = source.read_text("utf-8")
     assert text.count(old) == 1
     source.write_text(text.replace(old, new), "utf-8")
-    shutil.copytree(ROOT / "tests", package_copy / "tests", ignore=shutil.ignore_patterns("__pycache__"))
-    env = os.environ | {"NUMBA_DISABLE_JIT": "1"}  # saves compiling each mutant
-    result = run_python("-m", "pytest", "-x", "tests/test_scheme.py", "-k", test, cwd=package_copy, env=env)
+    result = run_tests(package_copy, test)
     assert "1 failed" in result.stdout and "AssertionError" in result.stdout, result.stdout

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -11,12 +12,11 @@ import nbformat
 import pytest
 from conftest import ROOT, run_python
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
-from segregation._lab.page import numbers
 
 TOY = """
 import sys
-from segregation._lab.page import claim, publish
-from segregation._style import Picture
+from segregation.page import claim, publish
+from segregation.plots import Picture
 picture = Picture(1, 1)
 picture.subplots().plot([0, tol])
 publish(picture, "toy", "A line.", {"tol": [tol]})
@@ -52,10 +52,10 @@ def contents(checkout):
 
 
 def test_a_rerun_changes_nothing_whatever_the_users_settings(checkout, tmp_path):
-    assert "holds  Toy" in reproduce(checkout).stdout
+    assert "holds  observed   Toy" in reproduce(checkout).stdout
     first = contents(checkout)
     assert first[checkout / "figures/toy.pdf"].startswith(b"%PDF")
-    assert "A \\| B. | Lemma 0 | holds" in (checkout / "README.md").read_text()
+    assert "(Lemma 0). A \\| B. | holds | observed" in (checkout / "README.md").read_text()
 
     settings = {
         "kernels/python3/kernel.json": json.dumps({"argv": ["false"], "display_name": "other", "language": "python"}),
@@ -99,8 +99,12 @@ def test_a_mistake_is_explained(checkout, arguments, message):
         ({"third_cell": "1 / 0"}, "toy.ipynb, cell 3 (1 / 0): ZeroDivisionError"),
         ({"first_cell": "import sys; sys.exit(0)"}, "cell 2 (import sys; sys.exit(0)): the notebook exited before"),
         ({"first_cell": "import os; os._exit(1)"}, "cell 2 (import os; os._exit(1)): DeadKernelError"),
-        ({"verdict": "does not hold"}, "the text says 'does not hold', but the computed verdict is 'holds'"),
-        ({"first_cell": "pass"}, "the text says 'holds', but no cell computes it"),
+        (
+            {"verdict": "does not hold"},
+            "says 'does not hold (observed)', but the computed verdict is 'holds (observed)'",
+        ),
+        ({"verdict": "holds (proved)"}, "says 'holds (proved)', but the computed verdict is 'holds (observed)'"),
+        ({"first_cell": "pass"}, "the text says 'holds (observed)', but no cell computes it"),
     ],
 )
 def test_a_failure_is_named_and_replaces_nothing(checkout, toy, message):
@@ -126,14 +130,6 @@ def test_an_interrupt_is_named_replaces_nothing_and_stops_the_kernel(checkout, t
         os.kill(int(marker.read_text()), 0)
 
 
-def test_numbers_that_arrive_as_text_are_numbers():
-    assert numbers(a="1e-6", b="[1, 2e0]", c=1e2, d=[["1e-3", 4]]) == [1e-6, [1, 2], 100, [[1e-3, 4]]]
-    assert type(numbers(n="1e2")[0]) is int
-    for value in "false", "abc", None, True, [], float("nan"):
-        with pytest.raises(ValueError, match="tol must be a number"):
-            numbers(tol=value)
-
-
 def test_plain_papermill_takes_an_exponent_from_yaml(tmp_path):
     source, out = ROOT / "notebooks/00_overview.ipynb", tmp_path / "out.ipynb"
     result = run_python("-m", "papermill", source, out, "-y", "tol: 1e-3", "-p", "n", "1e1", cwd=tmp_path)
@@ -144,4 +140,26 @@ def test_plain_papermill_on_figure_3_gives_figure_3(tmp_path):
     source, out = ROOT / "notebooks/03_figure3.ipynb", tmp_path / "out.ipynb"
     assert run_python("-m", "papermill", source, out, "-p", "n", "20", cwd=tmp_path).returncode == 0
     shown = str([cell.get("outputs") for cell in nbformat.read(out, 4).cells])
+    assert nbformat.read(out, 4).cells[0].source.startswith("# Figure 3")
     assert "Figure 3. " in shown and "Figure 2. " not in shown and "on 20 × 20 intervals" in shown
+
+
+@pytest.mark.parametrize(
+    ("run", "fault"),
+    [
+        ("figure3", "max(-node.f * node.tau + node.average, 0)"),
+        ("lemmas", "max(-node.f * node.tau + node.average, 0)"),
+        ("descent", "max(-node.f * node.tau + node.average - node.rival_average, 0) * 0.999"),
+    ],
+)
+def test_with_a_readers_parameters_a_broken_scheme_exits_non_zero(package_copy, run, fault):
+    shutil.copytree(ROOT / "notebooks", package_copy / "notebooks")
+    source, rule = (
+        package_copy / "segregation/scheme.py",
+        "max(-node.f * node.tau + node.average - node.rival_average, 0)",
+    )
+    source.write_text(source.read_text("utf-8").replace(rule, fault), "utf-8")
+    fewer = [] if run == "figure3" else ["-p", "random_problems", "0"]
+    env = os.environ | {"NUMBA_DISABLE_JIT": "1"}  # saves compiling the mutant
+    result = reproduce(package_copy, run, "-p", "f1", "1", "-p", "n", "10", *fewer, env=env)
+    assert result.returncode == 1 and "AssertionError" in result.stderr and "FAILS" in result.stderr, result.stderr

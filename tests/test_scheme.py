@@ -89,6 +89,11 @@ def test_the_error_bound_is_a_bound(seed, d, m, sweeps, holes):
     assert reference.distance(early.u, limit.u) <= early.error_bound + limit.error_bound
 
 
+def test_the_error_bound_covers_a_residual_that_rounds_to_zero():
+    solution = solve(Problem([(0, 1)], f=(0, 0), phi=([1, 0, 2.0**-60], 0)), 2)
+    assert solution.u[0, 1] == 0.5 and solution.error_bound >= 2.0**-61
+
+
 def test_the_error_bound_is_attained_so_no_smaller_factor_would_do():
     problem = Problem([(0, 1)], f=(1, 0), phi=(1, 0))
     assert error_bound(discretise(problem, 10), np.array([np.ones(11), np.zeros(11)])) == pytest.approx(1 / 8)

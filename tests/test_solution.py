@@ -27,7 +27,7 @@ def test_a_solution_comes_back_whole(tmp_path, d, m):
 
 
 def test_a_file_of_format_1_still_opens(solution):
-    loaded = Solution.load(ROOT / "tests/format_1.npz")
+    loaded = Solution.load(ROOT / "tests/release_1_0/format_1.npz")
     np.testing.assert_allclose(loaded.u, solution.u, atol=1e-14)
     assert repr(loaded) == repr(solution) and np.array_equal(loaded.interior, solution.interior)
 

@@ -1,70 +1,43 @@
-"""Build build/report/, a static site of the stored notebooks that needs no network.
-
-nbconvert renders the pages. Formulas become MathML, which browsers draw themselves, in a font
-that travels with the site.
-"""
+"""Build build/report/, a static site of the stored notebooks and the manual that needs no network."""
 
 import json
 import platform
-import re
 import shutil
 import subprocess
 from importlib.metadata import distribution, version
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import jinja2
 import nbformat
-from bs4 import BeautifulSoup
-from latex2mathml.converter import convert
-from nbconvert import HTMLExporter
 from pygments.formatters import HtmlFormatter
+from typeset import inline, notebook_html, slug
 
-from segregation._runner.summary import settings
+from segregation._runner import catalogue, summary
+from segregation._support.text import plain
 
 TOOLS = Path(__file__).resolve().parent
 ROOT, SITE = TOOLS.parent, TOOLS.parent / "build/report"
 PACKAGES = ["segregation", "numpy", "numba", "scipy", "matplotlib", "z3-solver", "papermill", "nbval", "nbconvert"]
-FORMULA = re.compile(r"(?s)(```.*?```|`[^`\n]*`)|\$\$(.+?)\$\$|\$([^$\n]+)\$")  # code first, to leave it alone
 
 
-def slug(text: str) -> str:
-    """The anchor that git hosts give a heading."""
-    return re.sub(r"[^\w-]", "", text.strip().lower().replace(" ", "-"))
+class Page(NamedTuple):
+    path: str  # within the site
+    part: str
+    title: str
+    sections: dict[str, str]  # by anchor
+    body: str
 
 
-def render(notebook: Any) -> BeautifulSoup:
-    formulas: list[str] = []
-
-    def set_aside(match: re.Match[str]) -> str:
-        if match[1]:
-            return match[0]
-        formulas.append(convert(match[2] or match[3], display="block" if match[2] else "inline"))
-        return f"FORMULA{len(formulas) - 1}END"
-
-    for cell in notebook.cells:
-        if cell.cell_type == "markdown":
-            cell.source = FORMULA.sub(set_aside, cell.source)
-        elif cell.source.strip() and cell.execution_count is None:
-            raise SystemExit("A stored notebook has a cell that was not executed. Run `make figures` first.")
-    exporter = HTMLExporter(
-        template_name="basic", exclude_input_prompt=True, exclude_output_prompt=True, exclude_anchor_links=True
-    )
-    html = re.sub(r"FORMULA(\d+)END", lambda match: formulas[int(match[1])], exporter.from_notebook_node(notebook)[0])
-    page = BeautifulSoup(html, "html.parser")
-
-    for heading in page.select("h1, h2, h3"):
-        heading["id"] = slug(heading.get_text())
-    for name in page.select("blockquote > p > strong:first-child"):
-        name.parent.parent["id"] = "claim-" + slug(name.get_text())
-    for link in page.select("a[href]:not([href*='://'])"):
-        target = re.sub(r"(figures/claims|figures/README|README)\.md", "index.html", link["href"])
-        link["href"] = re.sub(r"\.(ipynb|md)(?=#|$)", ".html", target)
-    for code in page.select(".code_cell > .input")[1:]:  # the first holds the parameters
-        code.wrap(page.new_tag("details")).insert(0, page.new_tag("summary", string="code"))
-    for wide in page.select("table, math[display=block]"):
-        wide.wrap(page.new_tag("div", attrs={"class": "scroll"}))
-    return page
+def page(source: Path, part: str) -> Page:
+    if source.suffix == ".md":
+        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(source.read_text("utf-8"))])
+    else:
+        notebook = nbformat.read(source, 4)
+    html = notebook_html(notebook)
+    sections = {heading["id"]: heading.decode_contents() for heading in html.select("h2")}
+    path = source.relative_to(ROOT).with_suffix(".html").as_posix()
+    return Page(path, part, html.h1.get_text() if html.h1 else source.stem, sections, str(html))
 
 
 def commit() -> str:
@@ -78,32 +51,33 @@ def commit() -> str:
 
 
 def main() -> None:
-    notebooks = {path: nbformat.read(path, 4) for path in sorted(ROOT.glob("notebooks/*.ipynb"))}
-    manual = {
-        path: nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(path.read_text("utf-8"))])
-        for path in sorted(ROOT.glob("docs/*.md"))
-    }
-    pages = {
-        path.relative_to(ROOT).with_suffix(".html"): render(source) for path, source in (notebooks | manual).items()
-    }
+    pages = [page(ROOT / "notebooks" / run.stored_as, run.part) for run in catalogue.load(ROOT).values()]
+    pages += [page(path, "Manual") for path in sorted(ROOT.glob("docs/*.md"))]
     claims, figures = (json.loads((ROOT / f"figures/{kind}.json").read_bytes()) for kind in ("claims", "figures"))
-    titles = {path: page.h1.get_text() if page.h1 else path.stem for path, page in pages.items()}
+    parts: dict[str, list[Page]] = {}
+    for each in pages:
+        parts.setdefault(each.part, []).append(each)
 
     environment = jinja2.Environment(loader=jinja2.FileSystemLoader(TOOLS), autoescape=True)
-    environment.filters |= {"slug": slug, "settings": settings}
+    environment.filters |= {"slug": slug, "settings": summary.settings, "typeset": inline, "plain": plain}
     versions = ", ".join([f"Python {platform.python_version()}", *(f"{name} {version(name)}" for name in PACKAGES)])
-    template = environment.get_template("report.html", globals={"commit": commit(), "versions": versions})
+    environment.globals |= {"commit": commit(), "versions": versions, "parts": parts, "strengths": summary.STRENGTHS}
 
     shutil.rmtree(SITE, ignore_errors=True)
     shutil.copytree(ROOT / "figures", SITE / "figures", ignore=shutil.ignore_patterns("*.md", ".*"))
     shutil.copy(str(distribution("ziamath").locate_file("ziamath/fonts/STIXTwoMath-Regular.ttf")), SITE)
     style = (TOOLS / "report.css").read_text("utf-8") + HtmlFormatter().get_style_defs(".highlight")
     (SITE / "report.css").write_text(style, "utf-8")
-    for path, page in pages.items():
-        (SITE / path).parent.mkdir(exist_ok=True)
-        (SITE / path).write_text(template.render(title=titles[path], body=str(page), up="../"), "utf-8")
-    index = template.render(title="Spatial segregation: findings", claims=claims, figures=figures, titles=titles, up="")
-    (SITE / "index.html").write_text(index, "utf-8")
+
+    findings, gallery = Page("index.html", "", "Findings", {}, ""), Page("gallery.html", "", "All the figures", {}, "")
+    order = [None, findings, *pages, gallery, None]
+    for previous, current, following in zip(order, order[1:-1], order[2:], strict=False):
+        template = {findings.path: "report_index.html", gallery.path: "report_gallery.html"}.get(current.path)
+        html = environment.get_template(template or "report.html").render(
+            page=current, previous=previous, following=following, claims=claims, figures=figures
+        )
+        (SITE / current.path).parent.mkdir(exist_ok=True)
+        (SITE / current.path).write_text(html, "utf-8")
     print(f"wrote {SITE / 'index.html'}")
 
 

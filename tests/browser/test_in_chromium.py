@@ -99,6 +99,7 @@ def test_the_report_reads_from_disk(page, width):
         assert page.evaluate("[...document.images].every(i => i.naturalWidth && i.alt.length > 20)"), path.name
         prose = " ".join(page.locator("p, li, td").all_text_contents())
         assert "$" not in prose and "\\" not in prose and "FORMULA" not in prose, path.name
+        assert page.locator(".beside" if width > 1000 else ".above summary").is_visible(), path.name
         formulas += page.locator("math").count()
         for link in map(urlparse, page.evaluate("[...document.links].map(link => link.href)")):
             if link.scheme == "file":
@@ -110,3 +111,22 @@ def test_the_report_reads_from_disk(page, width):
     assert page.locator(".claims tr:has(td)").count() == len(json.loads((ROOT / "figures/claims.json").read_bytes()))
     page.locator(".claims").get_by_role("link", name="Strict separation in Figure 3").click()
     expect(page.locator("blockquote:target")).to_contain_text("does not hold")
+
+
+def test_the_report_opens_on_one_screen_and_reads_from_cover_to_cover(page):
+    site = ROOT / "build/report"
+    page.set_viewport_size({"width": 1280, "height": 720})
+    page.goto((site / "index.html").as_uri())
+    opening = page.locator(".opening").bounding_box()
+    assert opening["y"] + opening["height"] <= 720
+    assert page.locator("main h2").all_text_contents() == ["The paper", "Beyond the paper", "Your own problem"]
+
+    seen = [page.url]
+    while page.locator("[rel=next]").count():
+        page.goto(page.locator("[rel=next]").evaluate("link => link.href"))
+        assert page.locator("[rel=prev]").evaluate("link => link.href") == seen[-1]
+        seen.append(page.url)
+    assert sorted(seen) == sorted(path.as_uri() for path in site.rglob("*.html"))
+
+    page.emulate_media(media="print")
+    assert not page.locator(".beside").is_visible() and not page.locator(".turn").is_visible()

@@ -1,0 +1,109 @@
+"""Exact solutions, the limits of the controls, and what is read off a solution."""
+
+from itertools import islice
+
+import numpy as np
+import pytest
+from contourpy import contour_generator
+
+from segregation import Problem, examples, iterates, minimize
+from segregation.evidence import controls, exact, measure
+
+UNIT = [(0, 1)] * 2
+
+
+@pytest.mark.parametrize(
+    "truth",
+    [
+        exact.Plane((0.4, 0.5), (1, 0.3), (4, 12), 0.5),
+        exact.Plane((0.4, 0.5, 0.5), (1, -2, 0.3), (0, 3), 0.2),
+        exact.Radial((-0.3, -0.2), 1, 1, (4, 12), 0.5),
+        exact.Radial((-0.3, -0.2, -0.1), 1.2, 1.2, (4, 12), 0.5),
+        exact.Radial((-0.3, -0.2), 0.8, 1.2, (4, 12)),
+    ],
+)
+def test_an_exact_solution_solves_the_two_phase_equation(truth):
+    d, h = len(getattr(truth, "centre", None) or truth.point), 1e-3
+    x = np.random.default_rng(0).random((d, 20_000))
+    w = np.subtract(*truth.u(*x))
+    around = np.array([np.subtract(*truth.u(*(x + step[:, None]))) for step in [*h * np.eye(d), *-h * np.eye(d)]])
+    laplacian, one_phase = (around - w).sum(axis=0) / h**2, (np.sign(around) == np.sign(w)).all(axis=0)
+    expected = np.where(w > 0, truth.f[0], np.where(w < 0, -truth.f[1], 0))
+    assert abs(laplacian - expected)[one_phase].max() < 1e-2
+    # A jump in the gradient would show as a Laplacian of the order of 1/h.
+    assert (~one_phase).any() and abs(laplacian[~one_phase]).max() < 1.01 * max(truth.f)
+
+
+@pytest.mark.parametrize(
+    ("rule", "limit"),
+    [(controls.uncoupled, controls.uncoupled_limit), (controls.overcharged, controls.overcharged_limit)],
+)
+def test_a_controls_limit_is_where_its_rule_converges(rule, limit):
+    for problem, n in (examples.square(1, 3), 9), controls.random_problem(0, 2, 3, largest_n=9):
+        state = next(islice(iterates(problem, n, update=rule), 1000, None))
+        assert measure.distance(state, limit(problem, n).u) < 1e-7 < measure.distance(state, minimize(problem, n).u)
+
+
+def test_the_truncation_error_is_that_of_the_laplacian():
+    def quartic(x, y):
+        return np.array([1 + x**4, 0 * x])
+
+    problem = Problem(UNIT, (lambda x, y: 12 * x**2, 0), (lambda x, y: 1 + x**4, 0))
+    np.testing.assert_allclose(measure.truncation(problem, 10, quartic), 2 / 10**2, rtol=1e-9)
+
+
+@pytest.mark.parametrize("n", [40, 41])
+@pytest.mark.parametrize(("d", "pair"), [(1, (0, 1)), (2, (0, 2)), (3, (2, 1))])
+def test_contact_is_found_between_nodes_and_on_them(d, pair, n):
+    phi = [0] * 3
+    phi[pair[0]], phi[pair[1]] = lambda x, *_: np.maximum(-x, 0), lambda x, *_: np.maximum(x, 0)
+    solution = minimize(Problem([(-1, 1)] * d, (1e-3, 1e-3, 1e-3), phi), [n] + [4] * (d - 1), 1e-10)
+    points = measure.contact(solution)
+    assert points.shape == (3 ** (d - 1), d) and abs(points[:, 0]).max() < 1e-6
+
+
+@pytest.mark.parametrize(("f", "empty_nodes"), [(8, 51), (2.06, 3), (2.02, 1)])
+def test_a_vacuum_is_not_contact(f, empty_nodes):
+    solution = minimize(examples.interval(f, f), 100)
+    assert len(measure.contact(solution)) == 0 and measure.vacuum(solution) == pytest.approx(empty_nodes / 50)
+
+
+@pytest.mark.parametrize("n", [24, 51, 100])
+def test_the_drawn_edge_is_closer_to_a_circle_than_the_staircase(n):
+    circles = exact.Radial((0.013, -0.007), 0.45, 0.75, (12, 8))
+    solution = minimize(circles.problem([(-1, 1)] * 2, inside=lambda x, y: np.hypot(x, y) > 0.15), n)
+    for l, radius in enumerate([circles.a, circles.b]):
+        staircase = contour_generator(*solution.axes, solution.u[l].T).lines(1e-30)
+        drawn, stairs = (
+            abs(circles.radius(*np.concatenate(c).T) - radius) for c in (measure.edge(solution, l), staircase)
+        )
+        assert drawn.max() < stairs.max() and drawn.mean() < stairs.mean() / 2
+
+
+@pytest.mark.parametrize("gap", [0.5, 1, 2, 3])
+@pytest.mark.parametrize("n", [40, 41])
+def test_a_thin_vacuum_is_not_smoothed_away(gap, n):
+    """A ring of vacuum, `gap` steps wide, keeps more than half of its width."""
+    circles = exact.Radial((0.013, -0.007), 0.6, 0.6 + gap * 2 / n, (12, 8))
+    solution = minimize(circles.problem([(-1, 1)] * 2, inside=lambda x, y: np.hypot(x, y) > 0.15), n)
+    (inner,), (outer,) = measure.edge(solution, 0), measure.edge(solution, 1)
+    assert circles.radius(*outer.T).mean() - circles.radius(*inner.T).mean() > (circles.b - circles.a) / 2
+
+
+def test_contact_is_drawn_as_one_curve():
+    plane = exact.Plane((0.47, 0.5), (1, 0.43), (0, 0), 1)
+    solution = minimize(plane.problem(UNIT), 30, 1e-12)
+    for l in 0, 1:
+        (curve,) = measure.edge(solution, l)
+        assert plane.u(*curve.T).max() < 1e-9 and np.ptp(curve[:, 1]) == 1
+
+
+def test_a_measurement_refuses_what_it_cannot_mean():
+    with pytest.raises(ValueError, match="one shape"):
+        measure.distance(np.zeros((2, 5)), np.zeros(5))
+    with pytest.raises(ValueError, match="two different sizes"):
+        measure.order([8, 8], [1, 2])
+    with pytest.raises(ValueError, match="positive errors"):
+        measure.order([8, 16], [1, 0])
+    with pytest.raises(ValueError, match="2D"):
+        measure.edge(minimize(examples.interval(1, 1), 4), 0)
