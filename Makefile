@@ -7,7 +7,7 @@ COMPILE := uv pip compile --quiet --universal --python-version 3.11 --generate-h
 .PHONY: figures test lab report lint browser-test bench lock
 
 figures: .venv/ready
-	$(PY) -m segregation reproduce
+	$(PY) -m segregation reproduce $(RUNS)
 
 test: .venv/ready
 	$(PY) -m pytest -n 2 --dist loadscope

@@ -72,8 +72,8 @@ def gallery(solutions: Mapping[str, Solution], columns: int = 3) -> Picture:
     for k, (title, solution) in enumerate(solutions.items()):
         ax = picture.add_subplot(rows, columns, k + 1, title=title)
         plot(solution, ax)
-        ax.xaxis.set_major_locator(MaxNLocator(2))
-        ax.yaxis.set_major_locator(MaxNLocator(2))
+        for axis in ax.xaxis, ax.yaxis:
+            axis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
         if k % columns:
             ax.set_ylabel("")
         if (own_legend := ax.get_legend()) is not None:
@@ -87,14 +87,17 @@ def gallery(solutions: Mapping[str, Solution], columns: int = 3) -> Picture:
 @matplotlib.style.context(STYLE)
 def orders(n: ArrayLike, errors: Mapping[str, ArrayLike], ax: Axes | None = None) -> Figure:
     """Errors against the grid size, on logarithmic axes. The legend gives each its observed order."""
-    (panel,) = _panels(ax, 1, (3.2, 4.8), "Errors against the grid size, with their observed orders.", "errors")
+    (panel,) = _panels(ax, 1, (2.8, 6.2), "Errors against the grid size, with their observed orders.", "errors")
     for k, (label, values) in enumerate(errors.items()):
         observed = round(order(n, values), 2) + 0.0  # the sum turns -0.0 into 0.0
         panel.loglog(n, values, marker=MARKERS[k % len(MARKERS)], markersize=3, label=f"{label}: ${observed:.2f}$")
     label_sizes(panel)
     panel.yaxis.set_minor_locator(NullLocator())
     panel.set_ylabel("error")
-    panel.legend(loc="upper center", bbox_to_anchor=(0.5, -0.24), title="observed order", alignment="left")
+    if ax is None:
+        panel.legend(loc="center left", bbox_to_anchor=(1, 0.5), title="observed order")
+    else:  # other axes may stand beside these
+        panel.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), title="observed order", ncols=2)
     return _figure_of(panel)
 
 

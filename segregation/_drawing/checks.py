@@ -18,12 +18,12 @@ def draw(panels: Sequence[Axes], report: Report) -> None:
     descent.plot(sweeps, history["J"], color="black", marker=marker)
     descent.set_ylabel("$J_p$ after the sweep")
 
-    for l, M in enumerate(report.M):
+    for l in range(len(report.M)):
         (line,) = bounds.plot(sweeps, history["max"][:, l], marker=marker, label=symbol(l))
         bounds.plot(sweeps, history["min"][:, l], marker=marker, color=line.get_color(), linestyle=line.get_linestyle())
-        bounds.axhline(M, color="black", linewidth=0.6, zorder=0, label="$M_l$" if l == 0 else None)
+    bounds.hlines(report.M, 1, report.sweeps, color="black", linewidth=0.6, zorder=0, label="$M_l$")
     bounds.set_ylabel("least and largest density")
-    bounds.legend(loc="center right", ncols=1 + len(report.M) // 4)
+    bounds.legend(loc="best", ncols=1 + len(report.M) // 4)
 
     overlap.plot(sweeps, history["overlap"], color="black", marker=marker)
     overlap.set_ylabel("largest overlap")

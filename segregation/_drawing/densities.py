@@ -54,9 +54,11 @@ def surface(ax: Axes3D, solution: Solution, l: int) -> None:
     u, top = np.where(shown, solution.u[l], np.nan), solution.u[:, shown].max() or 1
     shades = LinearSegmentedColormap.from_list("shades", ["white", colour(l)])
     ax.plot_surface(x, y, u, rcount=25, ccount=25, cmap=shades, vmin=0, vmax=top, edgecolor="0.25", linewidth=0.15)
-    ax.set(title=symbol(l), xlim=x[[0, -1], 0], ylim=y[0, [0, -1]], zlim=(0, top))
+    ax.set_title(symbol(l), y=0.95)
+    ax.set(xlim=x[[0, -1], 0], ylim=y[0, [0, -1]], zlim=(0, top))
     for axis in ax.xaxis, ax.yaxis, ax.zaxis:
         axis.set_major_locator(MaxNLocator(2, steps=[1, 2, 2.5, 5, 10]))
+        axis.set_major_formatter("{x:.10g}")
     ax.set_xlabel("$x$", labelpad=-4)
     ax.set_ylabel("$y$", labelpad=-4)
     ax.tick_params(labelsize=8, pad=-2)

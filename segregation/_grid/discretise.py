@@ -120,7 +120,9 @@ def _sample_species(
         matters = required[where]
         largest = values[:, matters].max()
         scale = largest if largest > 0 else 1.0  # with no positive value to compare with, sin(2π) should still pass
-        negative = (values < -noise * scale) & matters
+        own = values[:, matters].max(axis=1, keepdims=True)  # coarse precision is judged beside its own species only
+        allowed = np.maximum(NOISE[8] * scale, noise * np.where(own > 0, own, min(scale, 1.0)))
+        negative = (values < -allowed) & matters
         if negative.any():
             l, k = np.argwhere(negative)[0]
             raise ValueError(f"{label}[{l}] is negative ({values[l, k]:g}) at {place(axes, np.flatnonzero(where)[k])}")

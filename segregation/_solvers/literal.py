@@ -39,6 +39,8 @@ def sweeper(update: Rule) -> Callable[[np.ndarray, Stencil], float]:
     result = rule(example)  # a mistake shows best outside compiled code
     if not isinstance(result, numbers.Real):
         raise TypeError(f"update must return one number, the new density; got {reprlib.repr(result)}")
+    if numba.config.DISABLE_JIT:
+        return lambda u, stencil: sweep(u, stencil, rule)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

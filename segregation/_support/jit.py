@@ -32,6 +32,9 @@ def helper(function: Function) -> Function:
 
 
 def _compiled(function: Callable[..., Any], **options: Any) -> Any:
+    if numba.config.DISABLE_JIT:  # numba would return the bare function
+        function.__dict__["py_func"] = function
+        return function
     try:
         return numba.njit(cache=True, error_model="numpy", **options)(function)
     except RuntimeError:  # there is no writable folder for the cache

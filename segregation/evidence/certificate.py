@@ -212,6 +212,8 @@ def _scope(problem: Problem, grid: Grid) -> str:
         changes.append("boundary data that are linear between the nodes")
     if not all(map(is_number, problem.f)):
         changes.append("costs that are constant on the box around each node")
+    if any(isinstance(datum, np.ndarray) and (datum < 0).any() for datum in problem.f):
+        changes.append("costs of 0 where yours are negative by round-off")
     if not changes:
         return "for the problem as given"
     return f"for {', and '.join(changes)}: your problem if its data are such, and otherwise this nearby one"
