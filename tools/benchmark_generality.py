@@ -18,7 +18,6 @@ import numpy as np
 from timing import peak_bytes, race, show
 
 from segregation import Problem, examples, minimize
-from segregation.evidence.exact import Radial
 
 CORNERS = np.array([[1, 1.1, 0.9], [1, -1, -1.2], [-1, 0.8, -1], [-1.1, -1, 1]])  # of a skew tetrahedron
 FIRST_CALL = """
@@ -84,7 +83,7 @@ PLANE = [
     for m, disc, cost in product((3, 4, 5, 6), (False, True), (0, 3))
 ]
 SPACE = [
-    Case("2 species, 3D, vacuum", Radial((-0.3, -0.2, -0.25), 1.11, 1.43, (12, 8)).problem([(0, 1)] * 3), 128),
+    Case("2 species, 3D, vacuum", Problem.two_phase([(0, 1)] * 3, (8, 12), lambda x, y, z: (x + 0.7 * y + 0.4 * z - 1) / 2), 128),
     Case("4 species, 3D, no vacuum", tetrahedron(0), 96),
     Case("4 species, 3D, vacuum", tetrahedron(2), 96),
 ]

@@ -13,7 +13,7 @@ KEPT_GAIN = 0.1  # the share of a step's fall in energy that must survive the re
 WEAKEST_BRAKE = 0.03  # that is worth a new network, relative to the stiffness of a line of nodes across the grid
 
 SMALLEST_POLISHED = 2000  # nodes. On a smaller grid the search for hot spots costs more than it saves
-HOT_SHARE, HOT_LEVEL, HOT_REACH = 1 / 128, 0.05, 5  # of all nodes; of the largest residual; in nodes
+HOT_SHARE, HOT_LEVEL, HOT_REACH = 1 / 128, 0.1, 8  # of all nodes; of the largest residual; in nodes
 POLISH_SWEEPS, OVER_RELAXATION = 32, 1.7
 
 

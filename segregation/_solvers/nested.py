@@ -30,7 +30,7 @@ def nested_start(level: Level, state: Occupancy) -> None:
 
 
 def _solve_roughly(level: Level, state: Occupancy) -> None:
-    enough = 10 * level.M.max() / max(level.interior.shape) ** 2  # the error left is then about that of the grid
+    enough = 40 * level.M.max() / max(level.interior.shape) ** 2  # the error left is then about that of the grid
     multigrid = Multigrid(level, state)
     for _ in range(CYCLES):
         change, _ = multigrid.cycle()
