@@ -5,7 +5,6 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from .._grid import Grid
-from .._grid.flat import strides_of
 
 
 class Level(NamedTuple):
@@ -41,14 +40,3 @@ class Occupancy(NamedTuple):
         for l in range(count):
             np.copyto(u[l], self.density, where=self.species == l)
         return u
-
-
-def grown(mask: np.ndarray, reach: int) -> np.ndarray:
-    """The nodes within `reach` steps of the mask, where a step off one face of the box comes in at the opposite one."""
-    flat, strides = mask.ravel(), [int(stride) for stride in strides_of(mask.shape)]
-    for _ in range(reach):
-        last, flat = flat, flat.copy()
-        for stride in strides:
-            flat[stride:] |= last[:-stride]
-            flat[:-stride] |= last[stride:]
-    return flat.reshape(mask.shape)

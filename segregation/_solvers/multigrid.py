@@ -3,9 +3,10 @@
 import numpy as np
 
 from .._grid.flat import averaging, strides_of, three
-from .level import Level, Occupancy, grown
+from .level import Level, Occupancy
 from .network import connect
 from .nodewise import Lattice, Model, advance, relax, repair
+from .selections import chessboard, hot_spots
 from .vcycle import VCycle
 
 SHORTER_STEPS = (*(0.5**k for k in range(1, 8)), 0.0)  # to try in turn, as shares of the first
@@ -13,7 +14,6 @@ KEPT_GAIN = 0.1  # the share of a step's fall in energy that must survive the re
 WEAKEST_BRAKE = 0.03  # that is worth a new network, relative to the stiffness of a line of nodes across the grid
 
 SMALLEST_POLISHED = 2000  # nodes. On a smaller grid the search for hot spots costs more than it saves
-HOT_SHARE, HOT_LEVEL, HOT_REACH = 1 / 128, 0.1, 8  # of all nodes; of the largest residual; in nodes
 POLISH_SWEEPS, OVER_RELAXATION = 32, 1.7
 
 
@@ -23,7 +23,7 @@ class Multigrid:
     def __init__(self, level: Level, state: Occupancy) -> None:
         shape = level.interior.shape
         self.state, self.interior = state, level.interior
-        self.red, self.black = _chessboard(level.interior)
+        self.red, self.black = chessboard(level.interior)
         self.weights, tau = averaging(level.h)
         f_stride = np.uint64(level.f.shape[1] > 1)
         self.lattice = Lattice(three(strides_of(shape)), three(self.weights), level.f, f_stride, tau)
@@ -105,19 +105,6 @@ class Multigrid:
 
     def _polish(self) -> None:
         """Over-relax round the largest residuals. They lie where coarse grids see a free boundary worst."""
-        size = np.abs(self.model.residual, out=self.vcycle.draft)
-        sample = np.sort(size[::61])
-        threshold = max(sample[int((1 - HOT_SHARE) * len(sample))], HOT_LEVEL * size.max())
-        hot = grown((size > threshold).reshape(self.interior.shape), HOT_REACH)
-        nodes = np.flatnonzero(hot & self.interior).astype(np.uint32)
-        nodes = np.concatenate([nodes[::2], nodes[1::2]])  # so that a node need not wait for the one before
-        for _ in range(min(POLISH_SWEEPS, size.size // (2 * len(nodes) + 1))):  # at most half a sweep's work
+        nodes = hot_spots(np.abs(self.model.residual, out=self.vcycle.draft), self.interior)
+        for _ in range(min(POLISH_SWEEPS, self.interior.size // (2 * len(nodes) + 1))):  # at most half a sweep's work
             relax(self.lattice, self.state, self.model, nodes, omega=OVER_RELAXATION, record=False)
-
-
-def _chessboard(interior: np.ndarray) -> list[np.ndarray]:
-    """The interior nodes in two lists, neither of which holds two neighbours."""
-    black = np.zeros((), bool)
-    for size in interior.shape:
-        black = np.not_equal.outer(black, np.arange(size) % 2 == 1)
-    return [np.flatnonzero(interior & colour).astype(np.uint32) for colour in (~black, black)]

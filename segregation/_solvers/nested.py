@@ -4,8 +4,9 @@ from functools import reduce
 
 import numpy as np
 
-from .level import Level, Occupancy, grown
+from .level import Level, Occupancy
 from .multigrid import Multigrid
+from .selections import rim
 
 COARSEST = 9  # nodes along an axis
 CYCLES = 20  # at most, on a grid that only supplies a start
@@ -47,11 +48,11 @@ def _locate(size: int, other: int) -> tuple[np.ndarray, np.ndarray]:
 
 def _coarse_boundary(level: Level, state: Occupancy, shape: tuple[int, ...]) -> tuple[np.ndarray, Occupancy]:
     """The coarse interior and boundary values. Every wall and hole survives, however thin."""
-    rim = np.flatnonzero(grown(level.interior, 1) & ~level.interior)  # further out, phi may be wild
-    corners, shares = _cell_corners(rim, level.interior.shape, shape)
+    nodes = rim(level.interior)  # further out, phi may be wild
+    corners, shares = _cell_corners(nodes, level.interior.shape, shape)
     touched, slots = np.unique(corners.ravel(), return_inverse=True)
     sums = np.zeros((len(level.M), len(touched)))
-    np.add.at(sums, (state.species[rim], slots.reshape(corners.shape)), shares * state.density[rim])
+    np.add.at(sums, (state.species[nodes], slots.reshape(corners.shape)), shares * state.density[nodes])
     weight = np.bincount(slots, shares.ravel())
 
     interior = level.interior

@@ -75,7 +75,6 @@ def coarsen(fine: Network, halving: Halving, coarse: Network) -> None:
     _join_in_series(fine, halving, coarse)
     for axis in range(len(fine.strides)):
         if axis != halving.axis:
-            coarse.resistance.fill(0)
             _join_in_parallel(fine, halving, coarse, axis)
     _fill_resistance(coarse)
 
@@ -131,20 +130,16 @@ def _join_in_parallel(fine: Network, halving: Halving, coarse: Network, axis: in
     before, after, step = halving.before, halving.after, halving.step
     coarse_step, ahead = coarse.strides[halving.axis], coarse.strides[axis]
     link, sink, coarse_link, coarse_sink = fine.link[axis], fine.sink[axis], coarse.link[axis], coarse.sink[axis]
-    cancelled = coarse.resistance  # 0 on entry, and borrowed until it is filled
     for run in range(len(halving.fine_first)):
         fine_first, coarse_first = halving.fine_first[run], halving.coarse_first[run]
         for k in range(halving.length):
             p, q = fine_first + k * halving.pace, coarse_first + k
             first = _common_share(before[q], before[q + ahead]) * link[p - step]
             last = _common_share(after[q], after[q + ahead]) * link[p + step]
-            middle = link[p]
-            coarse_link[q] = total = middle + first + last
-            # Round a junction the signs disagree. What cancels there ties both ends to ground.
-            cancelled[q] = abs(middle) + abs(first) + abs(last) - abs(total)
-        for k in range(halving.length):
-            p, q = fine_first + k * halving.pace, coarse_first + k
+            total = link[p] + first + last
+            # Round a junction the signs disagree. What cancels would tie both ends to ground; this end takes it all.
+            cancelled = abs(link[p]) + abs(first) + abs(last) - abs(total)
             share_before = abs(before[q]) * (abs(before[q]) + abs(after[q - coarse_step]))
             share_after = abs(after[q]) * (abs(after[q]) + abs(before[q + coarse_step]))
             sinks = sink[p] + share_before * sink[p - step] + share_after * sink[p + step]
-            coarse_sink[q] = sinks + cancelled[q] + cancelled[q - ahead]
+            coarse_link[q], coarse_sink[q] = total, sinks + cancelled + cancelled

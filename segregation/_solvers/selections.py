@@ -1,0 +1,47 @@
+"""Lists of nodes for the multigrid to visit, as flat indices."""
+
+import numpy as np
+
+from .._grid.flat import strides_of
+
+HOT_SHARE = 1 / 128  # about the most nodes that may count as hot
+HOT_LEVEL = 0.1  # the least residual that does, relative to the largest
+TILE = 4  # nodes along an axis
+SAMPLING = 61  # a prime, so that a sample does not follow the grid's lines
+
+
+def chessboard(interior: np.ndarray) -> list[np.ndarray]:
+    """The interior nodes in two lists, neither of which holds two neighbours."""
+    black = np.zeros((), bool)
+    for size in interior.shape:
+        black = np.not_equal.outer(black, np.arange(size) % 2 == 1)
+    return [np.flatnonzero(interior & colour).astype(np.uint32) for colour in (~black, black)]
+
+
+def rim(interior: np.ndarray) -> np.ndarray:
+    """The boundary nodes that have an interior neighbour."""
+    return np.flatnonzero(_grown(interior) & ~interior)
+
+
+def hot_spots(residual: np.ndarray, interior: np.ndarray) -> np.ndarray:
+    """The interior nodes within a tile or two of the largest residuals, which are given without their signs."""
+    sample = np.sort(residual[::SAMPLING])
+    threshold = max(sample[int((1 - HOT_SHARE) * len(sample))], HOT_LEVEL * residual.max())
+    places = np.unravel_index(np.flatnonzero(residual > threshold), interior.shape)
+    hot = np.zeros([size // TILE + 1 for size in interior.shape], bool)
+    hot[tuple(index // TILE for index in places)] = True
+    for _ in range(1 if interior.ndim == 3 else 2):  # in space, two tiles each way are too many nodes
+        hot = _grown(hot)
+    for axis, size in reversed(list(enumerate(interior.shape))):
+        hot = hot.take(np.arange(size) // TILE, axis)
+    nodes = np.flatnonzero(hot & interior).astype(np.uint32)
+    return np.concatenate([nodes[::2], nodes[1::2]])  # so that an update need not wait for the one before
+
+
+def _grown(mask: np.ndarray) -> np.ndarray:
+    """The mask and its neighbours, where a step off one face of the box comes in at the opposite one."""
+    flat, grown = mask.ravel(), mask.flatten()
+    for stride in map(int, strides_of(mask.shape)):
+        grown[stride:] |= flat[:-stride]
+        grown[:-stride] |= flat[stride:]
+    return grown.reshape(mask.shape)
