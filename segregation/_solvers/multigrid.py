@@ -13,7 +13,7 @@ SHORTER_STEPS = (*(0.5**k for k in range(1, 8)), 0.0)  # to try in turn, as shar
 KEPT_GAIN = 0.1  # the share of a step's fall in energy that must survive the repair
 WEAKEST_BRAKE = 0.03  # that is worth a new network, relative to the stiffness of a line of nodes across the grid
 
-SMALLEST_POLISHED = 2000  # nodes. On a smaller grid the search for hot spots costs more than it saves
+SMALLEST_POLISHED = 10_000  # nodes. On a smaller grid the search for hot spots costs more than it saves
 POLISH_SWEEPS, OVER_RELAXATION = 32, 1.7
 
 

@@ -60,7 +60,7 @@ def _coarse_boundary(level: Level, state: Occupancy, shape: tuple[int, ...]) -> 
         cell, offset = _locate(size, level.interior.shape[axis])
         interior = interior.take(cell + (offset > 0.5), axis)
     halvings = np.count_nonzero(np.less(shape, level.interior.shape))
-    interior.flat[touched[weight > 0.8 / 2**halvings]] = False  # a hole of one node has this weight at some corner
+    interior.flat[touched[weight > 0.8 / 2**halvings]] = False  # a one-node hole gives some corner more
 
     means = np.maximum(2 * sums - sums.sum(axis=0), 0) / np.maximum(weight, 1e-9)  # rivals count as negative
     coarse = Occupancy.empty(interior.size, len(level.M))
