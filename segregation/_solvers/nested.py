@@ -4,8 +4,9 @@ from functools import reduce
 
 import numpy as np
 
-from .level import Level, Occupancy, grown
+from .level import Level, Occupancy
 from .multigrid import Multigrid
+from .selections import rim
 
 COARSEST = 9  # nodes along an axis
 CYCLES = 20  # at most, on a grid that only supplies a start
@@ -30,7 +31,7 @@ def nested_start(level: Level, state: Occupancy) -> None:
 
 
 def _solve_roughly(level: Level, state: Occupancy) -> None:
-    enough = 10 * level.M.max() / max(level.interior.shape) ** 2  # the error left is then about that of the grid
+    enough = 40 * level.M.max() / max(level.interior.shape) ** 2  # the error left is then about that of the grid
     multigrid = Multigrid(level, state)
     for _ in range(CYCLES):
         change, _ = multigrid.cycle()
@@ -47,11 +48,11 @@ def _locate(size: int, other: int) -> tuple[np.ndarray, np.ndarray]:
 
 def _coarse_boundary(level: Level, state: Occupancy, shape: tuple[int, ...]) -> tuple[np.ndarray, Occupancy]:
     """The coarse interior and boundary values. Every wall and hole survives, however thin."""
-    rim = np.flatnonzero(grown(level.interior, 1) & ~level.interior)  # further out, phi may be wild
-    corners, shares = _cell_corners(rim, level.interior.shape, shape)
+    nodes = rim(level.interior)  # further out, phi may be wild
+    corners, shares = _cell_corners(nodes, level.interior.shape, shape)
     touched, slots = np.unique(corners.ravel(), return_inverse=True)
     sums = np.zeros((len(level.M), len(touched)))
-    np.add.at(sums, (state.species[rim], slots.reshape(corners.shape)), shares * state.density[rim])
+    np.add.at(sums, (state.species[nodes], slots.reshape(corners.shape)), shares * state.density[nodes])
     weight = np.bincount(slots, shares.ravel())
 
     interior = level.interior
@@ -59,7 +60,7 @@ def _coarse_boundary(level: Level, state: Occupancy, shape: tuple[int, ...]) -> 
         cell, offset = _locate(size, level.interior.shape[axis])
         interior = interior.take(cell + (offset > 0.5), axis)
     halvings = np.count_nonzero(np.less(shape, level.interior.shape))
-    interior.flat[touched[weight > 0.8 / 2**halvings]] = False  # a hole of one node has this weight at some corner
+    interior.flat[touched[weight > 0.8 / 2**halvings]] = False  # a one-node hole gives some corner more
 
     means = np.maximum(2 * sums - sums.sum(axis=0), 0) / np.maximum(weight, 1e-9)  # rivals count as negative
     coarse = Occupancy.empty(interior.size, len(level.M))
