@@ -83,7 +83,11 @@ PLANE = [
     for m, disc, cost in product((3, 4, 5, 6), (False, True), (0, 3))
 ]
 SPACE = [
-    Case("2 species, 3D, vacuum", Problem.two_phase([(0, 1)] * 3, (8, 12), lambda x, y, z: (x + 0.7 * y + 0.4 * z - 1) / 2), 128),
+    Case(
+        "2 species, 3D, vacuum",
+        Problem.two_phase([(0, 1)] * 3, (8, 12), lambda x, y, z: (x + 0.7 * y + 0.4 * z - 1) / 2),
+        128,
+    ),
     Case("4 species, 3D, no vacuum", tetrahedron(0), 96),
     Case("4 species, 3D, vacuum", tetrahedron(2), 96),
 ]
