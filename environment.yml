@@ -15,6 +15,7 @@ dependencies:
   - pip
   - pip:
       - "--only-binary=:all:"
+      - contourpy==1.3.3
       - editables==0.6
       - hatchling==1.33.0
       - hypothesis==6.177.1
@@ -29,8 +30,6 @@ dependencies:
       - pytest-xdist==3.9.0
       - ruff==0.17.8
       - scipy==1.17.1
-      - tabulate==0.10.0
-      - types-tabulate==0.10.0.20261217
       - z3-solver==5.5.0.0
       - ziamath==0.13
       - --editable .

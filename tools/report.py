@@ -40,6 +40,12 @@ def page(source: Path, part: str) -> Page:
     return Page(path, part, html.h1.get_text() if html.h1 else source.stem, sections, str(html))
 
 
+def manual() -> list[Path]:
+    """The pages of docs/, in the order of the README's table."""
+    table = (ROOT / "README.md").read_text("utf-8").partition("## Manual")[2]
+    return sorted(ROOT.glob("docs/*.md"), key=lambda path: table.find(f"(docs/{path.name})") % (len(table) + 1))
+
+
 def commit() -> str:
     def git(*arguments: str) -> str:
         return subprocess.run(["git", *arguments], cwd=ROOT, capture_output=True, text=True, check=True).stdout.strip()
@@ -52,7 +58,7 @@ def commit() -> str:
 
 def main() -> None:
     pages = [page(ROOT / "notebooks" / run.stored_as, run.part) for run in catalogue.load(ROOT).values()]
-    pages += [page(path, "Manual") for path in sorted(ROOT.glob("docs/*.md"))]
+    pages += [page(path, "Manual") for path in manual()]
     claims, figures = (json.loads((ROOT / f"figures/{kind}.json").read_bytes()) for kind in ("claims", "figures"))
     parts: dict[str, list[Page]] = {}
     for each in pages:

@@ -6,7 +6,8 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from tabulate import tabulate
+
+from segregation._support.text import markdown_table
 
 
 def race(contestants: dict[Any, Callable[[], Any]], rounds: int = 3) -> dict[Any, tuple[float, Any]]:
@@ -30,4 +31,4 @@ def peak_bytes(call: Callable[[], Any]) -> int:
 
 
 def show(title: str, header: list[str], rows: list[list[Any]]) -> None:
-    print(f"\n{title}\n\n{tabulate(rows, header, tablefmt='github', disable_numparse=True)}", flush=True)
+    print(f"\n{title}\n\n{markdown_table(header, rows)}", end="", flush=True)

@@ -32,15 +32,16 @@ def gallery(figures: Rows) -> str:
         parts.append(
             f"## {name}\n\n![{alt}]({name}.png)\n\n{figure['caption']}\n\n"
             f"- Notebook: [{notebook}](../notebooks/{quote(notebook)}), run `{figure['run']}`\n"
-            f"- Parameters: {_code(settings(figure['parameters']))}\n- Files: {files}"
+            f"- The notebook's parameters: {_code(settings(figure['parameters']))}\n- Files: {files}"
         )
     return "\n\n".join(parts) + "\n"
 
 
 def claims_page(claims: Rows) -> str:
     page = GENERATED + (
-        "# Claims\n\nEach verdict is computed by the notebook that its row links to. A control changes one thing, and "
-        "the same check must reject it; otherwise the verdict is *inconclusive*. A strength falls to *observed* when a "
+        "# Claims\n\nEach verdict has a computed check in the notebook that its row links to, which also defines its "
+        "symbols. A control changes one thing, and the same check must reject it; otherwise the verdict is "
+        "*inconclusive*. The strength is that of our verdict, whichever way it goes, and falls to *observed* when a "
         "check behind it fails.\n\n" + markdown_table(["Strength", "Meaning"], STRENGTHS.items())
     )
     header = ["Claim", "Verdict", "Strength", "Evidence", "Tolerance", "Control"]

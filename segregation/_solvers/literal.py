@@ -13,6 +13,7 @@ from .. import scheme
 from .._grid import Grid, Intervals, State, discretise, initial_state
 from .._grid.flat import Stencil
 from .._problem import Problem
+from .._support.jit import COMPILING
 from ..scheme import Node, Rule, sweep
 
 
@@ -39,7 +40,7 @@ def sweeper(update: Rule) -> Callable[[np.ndarray, Stencil], float]:
     result = rule(example)  # a mistake shows best outside compiled code
     if not isinstance(result, numbers.Real):
         raise TypeError(f"update must return one number, the new density; got {reprlib.repr(result)}")
-    if numba.config.DISABLE_JIT:
+    if not COMPILING:
         return lambda u, stencil: sweep(u, stencil, rule)
     try:
         with warnings.catch_warnings():

@@ -11,6 +11,7 @@ import numba
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+COMPILING = not vars(numba.config)["DISABLE_JIT"]
 
 
 def jit(function: Callable[..., Any]) -> Any:
@@ -32,7 +33,7 @@ def helper(function: Function) -> Function:
 
 
 def _compiled(function: Callable[..., Any], **options: Any) -> Any:
-    if numba.config.DISABLE_JIT:  # numba would return the bare function
+    if not COMPILING:  # numba would return the bare function
         function.__dict__["py_func"] = function
         return function
     try:

@@ -104,6 +104,6 @@ def verdict_lines(violations: dict[str, int], first: dict[str, str]) -> list[str
 def verdict_table(violations: dict[str, int], first: dict[str, str]) -> str:
     rows = []
     for name, count in violations.items():
-        result = f"**fails** {count:,} times, first in {first[name]}" if count else "holds"
+        result = f"**fails** (violations: {count:,}), first in {first[name]}" if count else "holds"
         rows.append([name, STATEMENTS[name].typeset, result])
     return markdown_table(["check", "statement", "result"], rows)
