@@ -12,7 +12,7 @@ from segregation._solvers.level import Level, Occupancy
 from segregation._solvers.multigrid import Multigrid
 from segregation.energy import energy
 from segregation.evidence.controls import random_problem
-from segregation.evidence.exact import triple_junction
+from segregation.evidence.exact import Junction
 
 BOX = [(-1, 1), (-1, 1)]
 
@@ -111,7 +111,7 @@ def test_no_cycle_raises_the_energy_on_rough_data(seed):
 @pytest.mark.parametrize("n", [127, 256, 509])
 def test_the_number_of_cycles_does_not_grow(n):
     assert cycles(examples.square(4, 12), n, 1e-9) <= 15
-    assert cycles(Problem(BOX, [0] * 3, [lambda x, y, l=l: triple_junction(x, y)[l] for l in range(3)]), n) <= 15
+    assert cycles(Junction().problem(BOX), n) <= 15
     assert cycles(sectors(5, 3, inside=ball), n) <= 20
     assert cycles(sectors(4, 2, d=3), n // 8) <= 15
 
