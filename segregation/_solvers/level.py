@@ -36,7 +36,7 @@ class Occupancy(NamedTuple):
 
     def densities(self, count: int) -> np.ndarray:
         """One row for each of `count` species."""
-        u = np.zeros((count, len(self.density)))
+        u = np.empty((count, len(self.density)))
         for l in range(count):
-            np.copyto(u[l], self.density, where=self.species == l)
+            np.multiply(self.density, self.species == l, out=u[l])
         return u

@@ -48,11 +48,24 @@ def _pull(lattice: Lattice, state: Occupancy, p: int, l: int, x: float) -> float
         stride = lattice.strides[axis]
         if stride:
             behind, ahead = density[p - stride], density[p + stride]
-            if species[p - stride] != l or species[p + stride] != l:
-                behind *= 1.0 if species[p - stride] == l else -1.0
-                ahead *= 1.0 if species[p + stride] == l else -1.0
+            behind *= 1.0 if species[p - stride] == l else -1.0
+            ahead *= 1.0 if species[p + stride] == l else -1.0
             pull += lattice.weights[axis] * ((behind - x) + (ahead - x))
     return pull
+
+
+@helper
+def _own_pull(lattice: Lattice, state: Occupancy, p: int) -> float:
+    """`_pull` for the node's own species and density. Most nodes have no rival beside them, and need no signs."""
+    density, species = state.density, state.species
+    x, l = density[p], species[p]
+    pull, strangers = 0.0, 0
+    for axis in range(3):
+        stride = lattice.strides[axis]
+        if stride:
+            pull += lattice.weights[axis] * ((density[p - stride] - x) + (density[p + stride] - x))
+            strangers |= (species[p - stride] ^ l) | (species[p + stride] ^ l)
+    return _pull(lattice, state, p, l, x) if strangers else pull
 
 
 @helper
@@ -83,7 +96,7 @@ def relax(
     for k in range(len(nodes)):
         p = nodes[k]
         x, l = state.density[p], state.species[p]
-        pull = _pull(lattice, state, p, l, x)
+        pull = _own_pull(lattice, state, p)
         excess = pull - _load(lattice, p, l)
         new, update = x, 0.0
         if x + excess > 0:  # the node's own species keeps it

@@ -5,8 +5,9 @@ import numpy as np
 from .._support.jit import lean_jit
 from .network import Halving, Network, coarsen, empty_network, halve
 
-BEFORE, AFTER = np.float32(1.4), np.float32(0.7)  # weights of the Jacobi steps around the coarse correction
-BLOCK = np.uint64(1024)  # nodes that stay in the cache while the axes take turns
+# The weights of the Jacobi steps around the coarse correction. Near Chebyshev's, they damp rough errors as a pair.
+BEFORE, AFTER = np.float32(1.8), np.float32(0.6)
+BLOCK = np.uint64(128)  # nodes for which the axes take turns: so few that every array streams steadily from memory
 
 
 class VCycle:
