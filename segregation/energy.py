@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._grid import Grid, discretise, initial_state
-from ._grid.flat import Stencil, strides_of, three
+from ._grid.flat import Species, Stencil, strides_of, three
 from ._problem import Problem
 from ._support.arguments import real_array
 from ._support.jit import jit, lean_jit
@@ -72,7 +72,7 @@ def energy(grid: Grid, u: np.ndarray) -> float:
     d = cells.ndim
     at_node = _count_cells(cells, edge_axis=None)
     at_edge = np.array([_count_cells(cells, axis) for axis in range(d)])
-    total = _integrand(u, grid.f, three(strides_of(grid.shape)), grid.h, at_node, at_edge)
+    total = _integrand(u, grid.f, grid.species, three(strides_of(grid.shape)), grid.h, at_node, at_edge)
     return total * float(grid.h.prod()) / 2**d
 
 
@@ -89,6 +89,7 @@ def _count_cells(cells: np.ndarray, edge_axis: int | None) -> np.ndarray:
 def _integrand(
     u: np.ndarray,
     f: np.ndarray,
+    species: Species,
     strides: tuple[np.uint64, ...],
     h: np.ndarray,
     at_node: np.ndarray,
@@ -98,12 +99,12 @@ def _integrand(
     total = 0.0
     for p in range(np.uint64(u.shape[1])):
         local = 0.0
-        for l in range(len(u)):
+        for l in range(len(species)):
             local += at_node[p] * u[l, p] * f[l, p]
         for axis in range(len(h)):
             if at_edge[axis, p]:
                 distance = 0.0
-                for l in range(len(u)):
+                for l in range(len(species)):
                     distance += abs(u[l, p + strides[axis]] - u[l, p])
                 local += at_edge[axis, p] * (distance / h[axis]) ** 2
         total += local

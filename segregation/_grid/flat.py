@@ -8,13 +8,15 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from .nodes import Axes
 
 ROUND_OFF = 2.0**-53
+
+Species: TypeAlias = tuple[int, int] | np.ndarray
 
 
 class Stencil(NamedTuple):
@@ -26,7 +28,7 @@ class Stencil(NamedTuple):
 
     f: np.ndarray  # (species, all nodes)
     nodes: np.ndarray  # unsigned, like the strides, which spares numba a test for negative indices
-    species: tuple[int, int] | np.ndarray
+    species: Species
     strides: tuple[np.uint64, ...]
     weights: np.ndarray  # each neighbour's share of the average, by axis: 1/(2d) for equal steps
     tau: float  # the factor of f in the update: h²/(2d) for equal steps
@@ -49,11 +51,14 @@ class Grid:
     def nodes(self) -> np.ndarray:
         return np.flatnonzero(self.interior).astype(np.uint32)
 
+    @property
+    def species(self) -> Species:
+        return (0, 1) if len(self.f) == 2 else np.arange(len(self.f))
+
     @cached_property
     def stencil(self) -> Stencil:
         weights, tau = averaging(self.h)
-        species = (0, 1) if len(self.f) == 2 else np.arange(len(self.f))
-        return Stencil(self.f, self.nodes, species, strides_of(self.shape), weights, tau)
+        return Stencil(self.f, self.nodes, self.species, strides_of(self.shape), weights, tau)
 
     @cached_property
     def padded_stencil(self) -> Stencil:

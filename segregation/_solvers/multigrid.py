@@ -14,7 +14,7 @@ KEPT_GAIN = 0.1  # the share of a step's fall in energy that must survive the re
 WEAKEST_BRAKE = 0.03  # that is worth a new network, relative to the stiffness of a line of nodes across the grid
 
 SMALLEST_POLISHED = 10_000  # nodes. On a smaller grid the search for hot spots costs more than it saves
-POLISH_SWEEPS, OVER_RELAXATION = 32, 1.7
+POLISH_SWEEPS, OVER_RELAXATION = 16, 1.7
 
 
 class Multigrid:

@@ -25,8 +25,9 @@ def rim(interior: np.ndarray) -> np.ndarray:
 
 def hot_spots(residual: np.ndarray, interior: np.ndarray) -> np.ndarray:
     """The interior nodes within a tile or two of the largest residuals, which are given without their signs."""
-    sample = np.sort(residual[::SAMPLING])
-    threshold = max(sample[int((1 - HOT_SHARE) * len(sample))], HOT_LEVEL * residual.max())
+    sample = residual[::SAMPLING]
+    rank = int((1 - HOT_SHARE) * len(sample))
+    threshold = max(np.partition(sample, rank)[rank], HOT_LEVEL * residual.max())
     places = np.unravel_index(np.flatnonzero(residual > threshold), interior.shape)
     hot = np.zeros([size // TILE + 1 for size in interior.shape], bool)
     hot[tuple(index // TILE for index in places)] = True
