@@ -1,7 +1,7 @@
 """What `minimize` costs beyond Figure 3: more species, three dimensions, contact in 1D, memory and compilation.
 
 benchmark.py prints these tables too. Run alone with --large, this compares each grid with one of ten
-times the nodes instead of a tenth, which takes about ten minutes and 3 GB.
+times the nodes instead of a tenth, which takes about five minutes and 3 GB.
 """
 
 import argparse
