@@ -22,7 +22,7 @@ from numpy.typing import ArrayLike
 from ._drawing.explorer import explore
 from ._solution import Solution
 from ._style import STYLE, Picture
-from ._support.text import markdown_table, plain
+from ._support.text import markdown_table, plain, with_powers_of_ten
 from .evidence.measure import points
 from .evidence.report import Report
 
@@ -58,7 +58,7 @@ def numbers(**parameters: object) -> list[Any]:
 
 def say(text: str) -> None:
     """Show Markdown. As an output it is recomputed, and guarded, like any number."""
-    display({"text/markdown": text, "text/plain": plain(text)}, raw=True)
+    display({"text/markdown": with_powers_of_ten(text), "text/plain": plain(text)}, raw=True)
 
 
 def table(header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
@@ -85,7 +85,7 @@ def publish(picture: Figure, name: str, caption: str, data: Data, **more_data: D
         values = np.column_stack([np.ravel(column) for column in columns.values()]).astype(float)
         with (folder / file).open("w", encoding="utf-8", newline="\n") as stream:
             np.savetxt(stream, values, fmt="%.8g", delimiter=",", header=",".join(columns), comments="")
-    _record("figures", {"name": name, "caption": caption, "data": list(tables)})
+    _record("figures", {"name": name, "caption": with_powers_of_ten(caption), "data": list(tables)})
 
 
 def nodal(solution: Solution, every: int = 1) -> dict[str, np.ndarray]:
@@ -130,6 +130,7 @@ def claim(
         f"> **{name}.** {statement}\n>\n> - Evidence: {evidence}\n> - Tolerance: {tolerance}\n"
         f"> - Control: {control}\n> - Computed verdict: **{verdict}** ({strength})"
     )
+    evidence, tolerance = with_powers_of_ten(evidence), with_powers_of_ten(tolerance)
     row = {"name": name, "claim": statement, "where": where, "evidence": evidence, "tolerance": tolerance}
     _record("claims", row | {"control": control, "verdict": verdict, "strength": strength})
 

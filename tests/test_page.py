@@ -5,7 +5,7 @@ import json
 import pytest
 
 from segregation import check, examples, minimize, page
-from segregation._support.text import markdown_table, plain
+from segregation._support.text import markdown_table, plain, with_powers_of_ten
 from segregation.evidence import controls
 from segregation.plots import gallery, orders, plot, surfaces
 
@@ -40,6 +40,12 @@ def test_a_terminal_gets_formulas_as_plain_text():
     assert plain(r"So $0 \le u_l \le M_l$ at $10^{-6}$, for $\mu = \cos(\pi/n)$.") == (
         "So 0 <= u_l <= M_l at 10^(-6), for mu = cos(pi/n)."
     )
+
+
+def test_a_page_gets_small_numbers_as_powers_of_ten():
+    assert with_powers_of_ten("From -4.50e-04 to 1e+10.") == r"From $-4.50 \times 10^{-4}$ to $10^{10}$."
+    kept = "`tol = 1e-6`, $a = 1e-6$, [a](1e-6), run_1e-6, 1e-6.csv and\n```\nx = 1e-6\n```"
+    assert with_powers_of_ten(kept) == kept
 
 
 def test_a_cell_cannot_break_out_of_its_table():

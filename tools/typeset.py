@@ -14,7 +14,7 @@ from nbconvert import HTMLExporter
 from nbformat import NotebookNode
 
 FORMULA = re.compile(r"(?s)(```.*?```|`[^`\n]*`)|\$\$(.+?)\$\$|\$([^$\n]+)\$")  # code first, to leave it alone
-BOOKKEEPING = re.compile(r"(?m)^(from|import) |\b(claim|publish)\(")  # cells that the report folds away
+BOOKKEEPING = re.compile(r"(?m)^(from|import) |\b(claim|publish)\(|\A(say|table)\(")  # cells that the report folds
 LINKS = {
     "figures/claims.md": "index.html#claims",
     "figures/README.md": "gallery.html",

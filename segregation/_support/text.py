@@ -32,6 +32,20 @@ def plain(text: str) -> str:
     return re.sub(r"\$([^$]+)\$", spelt_out, text)
 
 
+def with_powers_of_ten(markdown: str) -> str:
+    """The text with numbers like 4.5e-04 as formulas. Code, links and other formulas stay as they are."""
+
+    def power(match: re.Match[str]) -> str:
+        if match["kept"]:
+            return match[0]
+        factor = "" if match["digits"] == "1" else rf"{match['digits']} \times "
+        return f"${match['sign']}{factor}10^{{{int(match['exponent'])}}}$"
+
+    kept = r"(?P<kept>(?P<fence>`+|\$+).+?(?P=fence)|\]\(.*?\))"
+    number = r"(?<![^\s(\[])(?P<sign>-?)(?P<digits>\d(\.\d+)?)e(?P<exponent>[-+]\d+)(?!\.?\w)"
+    return re.sub(f"{kept}|{number}", power, markdown, flags=re.DOTALL)
+
+
 def markdown_table(header: Sequence[object], rows: Iterable[Iterable[object]]) -> str:
     def line(cells: Iterable[object]) -> str:
         return "| " + " | ".join(" ".join(str(cell).split()).replace("|", r"\|") for cell in cells) + " |\n"
