@@ -15,7 +15,7 @@ import numpy as np
 from .._grid.flat import strides_of
 from .._support.jit import helper, lean_jit
 
-ZERO, HALF, ONE = np.float32(0), np.float32(0.5), np.float32(1)
+HALF, ONE = np.float32(0.5), np.float32(1)
 TINY = np.float32(1e-30)  # a frozen node has no conductance, and 0/TINY is 0
 
 

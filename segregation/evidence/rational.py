@@ -90,7 +90,9 @@ def replay(
         return apply_exactly(rule, node, FRACTIONS)
 
     steps, J = [], functional()
-    violations = dict.fromkeys(["disjointness", "stability", "descent", "identity"][: 4 if len(u) == 2 else 3], 0)
+    violations = dict.fromkeys(["disjointness", "stability", "descent"], 0)
+    if len(u) == 2:
+        violations["identity"] = 0
     first: dict[str, str] = {}
     for sweep in range(1, sweeps + 1):
         for p in grid.nodes:
